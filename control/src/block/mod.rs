@@ -1,0 +1,158 @@
+//! Control blocks, with the names and pins of the ADDvantage-32.
+//!
+//! One `block!` declaration gives a block's pins, defaults, ranges and reference text. The compiler,
+//! the listings and the docs all read that declaration.
+
+#[macro_use]
+mod declare;
+
+mod arithmetic;
+
+use crate::names;
+use crate::signal::{Slot, Table, Wire};
+
+/// Each module's blocks.
+const FAMILIES: &[&[&Spec]] = &[arithmetic::BLOCKS];
+
+/// Points in each look-up table.
+pub const TABLE_POINTS: usize = 16;
+
+/// Look-up tables in a drive.
+pub const TABLES: usize = 4;
+
+/// The parameters T000 to T127: for each table, its 16 X values and then its 16 Y values.
+pub const TABLE_VALUES: usize = TABLES * 2 * TABLE_POINTS;
+
+/// One input or output of a block.
+#[derive(Debug)]
+pub struct Pin {
+    /// The name in the manual.
+    pub name: &'static str,
+    /// What it carries.
+    pub wire: Wire,
+    /// The value of an input that is left unwired.
+    pub default: f64,
+    /// The least and greatest constant that an input accepts. A wired value is clamped to them.
+    pub range: (f64, f64),
+    /// One sentence of reference text.
+    pub about: &'static str,
+}
+
+/// A type of block.
+#[derive(Debug)]
+pub struct Spec {
+    /// The name in the manual's contents.
+    pub name: &'static str,
+    /// The other names it goes by.
+    pub aliases: &'static [&'static str],
+    /// Its inputs, in order.
+    pub inputs: &'static [Pin],
+    /// Its outputs, in order.
+    pub outputs: &'static [Pin],
+    doc: &'static str,
+    build: fn(&[Slot], &[Slot]) -> Box<dyn Instance>,
+}
+
+impl Spec {
+    /// Every type of block, by name.
+    pub fn all() -> Vec<&'static Self> {
+        let mut all = FAMILIES.concat();
+        all.sort_by_key(|spec| spec.name);
+        all
+    }
+
+    /// The type with this name or alias, in any letter case and with any separator.
+    pub fn find(name: &str) -> Option<&'static Self> {
+        FAMILIES
+            .iter()
+            .flat_map(|family| family.iter())
+            .copied()
+            .find(|spec| names::position(name, std::iter::once(&spec.name).chain(spec.aliases)).is_some())
+    }
+
+    /// The reference text, in Markdown. Its first paragraph is a summary.
+    pub fn about(&self) -> String {
+        let lines: Vec<&str> = self.doc.lines().map(|line| line.strip_prefix(' ').unwrap_or(line)).collect();
+        lines.join("\n")
+    }
+
+    /// The position of the input pin called `name`.
+    pub fn input(&self, name: &str) -> Option<usize> {
+        names::position(name, self.inputs.iter().map(|pin| pin.name))
+    }
+
+    /// The position of the output pin called `name`.
+    pub fn output(&self, name: &str) -> Option<usize> {
+        names::position(name, self.outputs.iter().map(|pin| pin.name))
+    }
+
+    /// A block of this type at power-up, with a slot for each of its pins.
+    pub(crate) fn instance(&self, inputs: &[Slot], outputs: &[Slot]) -> Box<dyn Instance> {
+        (self.build)(inputs, outputs)
+    }
+}
+
+/// What a block knows of the scan that runs it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Scan {
+    /// Seconds since the block last ran.
+    pub(crate) period: f64,
+    /// Whether this is the block's first scan since power-up.
+    pub(crate) power_up: bool,
+    /// The slot of T000. The other [`TABLE_VALUES`] follow it.
+    pub(crate) tables: Slot,
+}
+
+/// A block's behaviour. `Self` holds whatever it remembers besides its outputs.
+trait Block: Pins + Default + Send + 'static {
+    /// Runs one scan. `output` arrives holding what the block's output signals hold: at power-up
+    /// that is zero, or the value kept by a retentive point.
+    fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, table: &Table);
+}
+
+/// The structs that `block!` makes of a block's pins.
+trait Pins {
+    type Inputs;
+    type Outputs;
+
+    fn read_inputs(table: &Table, slots: &[Slot]) -> Self::Inputs;
+    fn read_outputs(table: &Table, slots: &[Slot]) -> Self::Outputs;
+    fn write_outputs(outputs: &Self::Outputs, table: &mut Table, slots: &[Slot]);
+}
+
+/// A block wired into a table.
+pub(crate) trait Instance: Send {
+    fn run(&mut self, table: &mut Table, scan: &Scan);
+
+    /// The slots that its inputs read.
+    fn sources(&mut self) -> &mut [Slot];
+}
+
+struct Wired<B, const INPUTS: usize, const OUTPUTS: usize> {
+    block: B,
+    inputs: [Slot; INPUTS],
+    outputs: [Slot; OUTPUTS],
+}
+
+impl<B: Block, const INPUTS: usize, const OUTPUTS: usize> Wired<B, INPUTS, OUTPUTS> {
+    fn boxed(inputs: &[Slot], outputs: &[Slot]) -> Box<dyn Instance> {
+        Box::new(Self {
+            block: B::default(),
+            inputs: std::array::from_fn(|i| inputs[i]),
+            outputs: std::array::from_fn(|i| outputs[i]),
+        })
+    }
+}
+
+impl<B: Block, const INPUTS: usize, const OUTPUTS: usize> Instance for Wired<B, INPUTS, OUTPUTS> {
+    fn run(&mut self, table: &mut Table, scan: &Scan) {
+        let inputs = B::read_inputs(table, &self.inputs);
+        let mut outputs = B::read_outputs(table, &self.outputs);
+        self.block.step(&inputs, &mut outputs, scan, table);
+        B::write_outputs(&outputs, table, &self.outputs);
+    }
+
+    fn sources(&mut self) -> &mut [Slot] {
+        &mut self.inputs
+    }
+}

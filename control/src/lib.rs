@@ -1,0 +1,12 @@
+//! Everything that decides what a line does, as state machines: no I/O, no clock, no async.
+//!
+//! - [`signal`]: every value of a device is a slot in one flat table, described by a catalog.
+//! - [`node`]: wraps any device with its exchanges, requests, forces and event queue.
+//! - [`block`] and [`program`]: control blocks, and diagrams of them compiled to a flat program.
+
+pub mod block;
+pub mod names;
+pub mod node;
+pub mod program;
+pub mod signal;
+pub mod time;

@@ -1,0 +1,40 @@
+//! Time is counted, never read from a clock.
+
+/// The shortest task period, in seconds.
+pub const TICK: f64 = 1.0 / 360.0;
+
+/// Devices scan and exchange frames once per cycle of this many ticks.
+pub const TICKS_PER_CYCLE: u64 = 3;
+
+/// Cycles in one second.
+pub const CYCLES_PER_SECOND: u64 = 120;
+
+/// The length of a cycle, in seconds.
+pub const CYCLE: f64 = 1.0 / CYCLES_PER_SECOND as f64;
+
+/// The number of whole cycles nearest to `seconds`.
+pub fn cycles(seconds: f64) -> u64 {
+    (seconds * CYCLES_PER_SECOND as f64).round() as u64
+}
+
+/// The length of `cycles` cycles, in seconds.
+pub fn seconds(cycles: u64) -> f64 {
+    cycles as f64 / CYCLES_PER_SECOND as f64
+}
+
+/// The share of the remaining distance that a first-order lag covers in one step.
+pub fn lag_share(step: f64, time_constant: f64) -> f64 {
+    if time_constant > 0.0 { -(-step / time_constant).exp_m1() } else { 1.0 }
+}
+
+/// Counts how long a condition has held without a break. Call it once per cycle.
+#[derive(Debug, Default, Clone, Copy)]
+pub struct Dwell(u64);
+
+impl Dwell {
+    /// Whether `condition` is true now and has been for `delay` seconds.
+    pub fn held(&mut self, condition: bool, delay: f64) -> bool {
+        self.0 = if condition { self.0 + 1 } else { 0 };
+        self.0 > cycles(delay)
+    }
+}
