@@ -3,8 +3,12 @@
 //! - [`signal`]: every value of a device is a slot in one flat table, described by a catalog.
 //! - [`node`]: wraps any device with its exchanges, requests, forces and event queue.
 //! - [`block`] and [`program`]: control blocks, and diagrams of them compiled to a flat program.
+//! - [`drive`] and [`line`]: the drive of one section, and the sequence of the whole line.
 
 pub mod block;
+pub mod drive;
+pub mod fault;
+pub mod line;
 pub mod names;
 pub mod node;
 pub mod program;

@@ -38,3 +38,14 @@ impl Dwell {
         self.0 > cycles(delay)
     }
 }
+
+/// Notices a bit going high.
+#[derive(Debug, Default, Clone, Copy)]
+pub struct Edge(bool);
+
+impl Edge {
+    /// Whether `bit` is high now and was low at the last call.
+    pub fn rose(&mut self, bit: bool) -> bool {
+        !std::mem::replace(&mut self.0, bit) && bit
+    }
+}

@@ -13,6 +13,8 @@ pub enum Severity {
     Warning,
     /// The line stops.
     Fault,
+    /// The supervisor's record of the fault that came first in a stop.
+    FirstOut,
 }
 
 /// Something that happened in a device. It is `Copy`, so a scan records it without allocating.

@@ -94,6 +94,11 @@ impl Program {
         self.listing.blocks.iter().any(|block| block.links.contains(&slot))
     }
 
+    /// Whether one of the program's blocks writes `slot`.
+    pub fn writes(&self, slot: Slot) -> bool {
+        self.listing.blocks.iter().any(|block| block.outputs.contains(&slot))
+    }
+
     /// Follows a change of links. The blocks keep their memory.
     pub fn rewire(&mut self, table: &Table) {
         for (step, block) in self.steps.iter_mut().zip(&self.listing.blocks) {

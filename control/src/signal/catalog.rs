@@ -11,6 +11,33 @@ use crate::names;
 pub struct Catalog {
     signals: Vec<Signal>,
     by_key: BTreeMap<String, Slot>,
+    /// Adjusts each signal that is added, while a group is being declared.
+    scope: Option<Scope>,
+}
+
+#[derive(Debug, Clone)]
+enum Scope {
+    Within(String),
+    Mirror,
+    Channel { prefix: &'static str, position: usize },
+}
+
+impl Scope {
+    fn adjust(&self, signal: Signal) -> Signal {
+        let plain = |name| Signal { name, number: None, own_label: None, ..signal.clone() };
+        match self {
+            Self::Within(prefix) => plain(format!("{prefix}.{}", signal.name)),
+            Self::Mirror => plain(signal.name.clone()).access(Access::Hidden),
+            Self::Channel { prefix, position } => Signal {
+                number: signal.number.map(|number| number.plus(100 * position)),
+                own_label: signal
+                    .own_label
+                    .as_ref()
+                    .map(|label| label.replace('#', &(position + 1).to_string())),
+                ..plain(format!("{prefix}_{}.{}", position + 1, signal.name))
+            },
+        }
+    }
 }
 
 impl Catalog {
@@ -20,6 +47,13 @@ impl Catalog {
         if let Some(source) = signal.default_source {
             let source = self.find(source).expect("a link is declared after its default source");
             signal.default = source.as_link();
+        }
+        if let Some(scope) = &self.scope {
+            signal = scope.adjust(signal);
+        }
+        if matches!(self.scope, Some(Scope::Mirror)) {
+            self.signals.push(signal);
+            return slot;
         }
         let number = signal.number.map(|number| number.to_string());
         for key in [Some(&signal.name), number.as_ref(), signal.own_label.as_ref()].into_iter().flatten() {
@@ -39,6 +73,33 @@ impl Catalog {
                 ..first.clone()
             })
         })
+    }
+
+    /// Declares a group of signals as `prefix.NAME`, without numbers or labels.
+    pub fn within<T>(&mut self, prefix: &str, declare: impl FnOnce(&mut Self) -> T) -> T {
+        self.scoped(Scope::Within(prefix.to_owned()), declare)
+    }
+
+    /// Declares this node's copy of another node's signals. They are hidden and have no name to find.
+    pub fn mirror<T>(&mut self, declare: impl FnOnce(&mut Self) -> T) -> T {
+        self.scoped(Scope::Mirror, declare)
+    }
+
+    /// Declares one of several like groups as `prefix_N.NAME`, each numbered 100 after the last.
+    pub(crate) fn channel<T>(
+        &mut self,
+        prefix: &'static str,
+        position: usize,
+        declare: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.scoped(Scope::Channel { prefix, position }, declare)
+    }
+
+    fn scoped<T>(&mut self, scope: Scope, declare: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.scope.replace(scope);
+        let declared = declare(self);
+        self.scope = outer;
+        declared
     }
 
     /// The signal with this name, number or label, in any letter case.

@@ -57,8 +57,16 @@ macro_rules! signals {
                     }
                 ),+}
             }
+
+            /// Every slot, in the order declared.
+            #[allow(dead_code, reason = "only groups that are exchanged need it")]
+            $vis fn slots(&self) -> Vec<$crate::signal::Slot> {
+                [$($crate::signals!(@slice self.$field $(, $count)?)),+].concat()
+            }
         }
     };
+    (@slice $slot:expr) => { std::slice::from_ref(&$slot) };
+    (@slice $slots:expr, $count:expr) => { $slots.as_slice() };
     (@type) => { $crate::signal::Slot };
     (@type $count:expr) => { [$crate::signal::Slot; $count] };
     (@add $catalog:ident, $signal:ident) => { $catalog.add($signal) };

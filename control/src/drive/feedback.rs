@@ -1,0 +1,226 @@
+//! Speed feedback: two tach inputs with their counters, and the armature voltage as a fall-back.
+
+use super::Common;
+use super::faults::Latch;
+use super::terminals::TACHS;
+use crate::fault::Fault;
+use crate::node::{Event, Scan, Severity};
+use crate::signal::{Catalog, Signal, Table, Wire};
+use crate::time::{CYCLE, Dwell, lag_share};
+
+/// The first three time their edges (the averaging method); those ending in S only count them.
+pub(super) const TACH_TYPES: [&str; 6] =
+    ["two-phase", "1-phase-2x", "1-phase-1x", "two-phase-s", "1-phase-2xs", "1-phase-1xs"];
+const EDGES_PER_PULSE: [f64; 3] = [4.0, 2.0, 1.0];
+
+/// Where the speed comes from.
+pub(super) const SOURCES: [&str; 3] = ["tach-1", "tach-2", "cemf"];
+const CEMF: usize = 2;
+
+/// The tach has failed if it shows less than the first share of top speed, or the other direction,
+/// while the armature voltage shows more than the second.
+const FAILED_BELOW: f64 = 0.05;
+const JUDGED_ABOVE: f64 = 0.20;
+const FAILURE_TIME: f64 = 0.05;
+/// Below this field, the armature voltage says too little about speed.
+const LEAST_FIELD: f64 = 0.1;
+const CEMF_FILTER: f64 = 0.02;
+const DISPLAY_FILTER: f64 = 0.2;
+
+const SWITCHED: Event = Event::new(
+    Severity::Warning,
+    "tach-fall-back",
+    "A tach failed and the drive runs on other feedback. Repair it, then reset.",
+);
+
+crate::signals! {
+    /// The signals of speed feedback.
+    pub struct FeedbackSignals {
+        /// `speed`, smoothed for display.
+        fil_speed: A000 = Signal::analog("m/s"),
+        /// `current`, smoothed for display.
+        fil_arm_cur: A001 = Signal::analog("A"),
+        /// This tach input: (edges per second − zero) × cal.
+        speed_in[TACHS]: A031 = Signal::analog("rad/s"),
+        /// The motor speed that the armature voltage implies.
+        cemf_speed: A033 = Signal::analog("rad/s"),
+        /// The feedback in use.
+        feedback: A034 = Signal::choice(SOURCES),
+        /// Edges of this tach input times `count_cal`.
+        footage[TACHS]: A035 = Signal::analog(""),
+        /// This tach has failed since the last reset.
+        tach_warn[TACHS]: D017 = Signal::bit(),
+        /// Motor angle per counted edge. Change it with `tach_type`.
+        tach_cal[TACHS]: X010 "TACH # CAL" = Signal::analog("rad").stopped(1.0).range(1e-9, 10.0),
+        /// Edge rate that means zero speed.
+        tach_zero[TACHS]: X012 "TACH # ZERO" = Signal::analog("Hz").stopped(0.0).range(-1e7, 1e7),
+        /// What each edge adds to `footage`.
+        count_cal[TACHS]: X014 "COUNT # CAL" = Signal::analog("").live(1.0).range(-1e6, 1e6),
+        /// Which edges this tach input counts, and whether it times them.
+        tach_type[TACHS]: Y010 "TACH # TYPE" = Signal::choice(TACH_TYPES).stopped(0.0),
+        /// Clears `footage`.
+        ctr_reset[TACHS]: Y012 "CTR # RESET" = Signal::link(Wire::Bit).to("zero_bit"),
+        /// Freezes `footage`.
+        ctr_hold[TACHS]: Y014 "CTR # HOLD" = Signal::link(Wire::Bit).to("zero_bit"),
+        /// The feedback to use while it is sound.
+        speed_feedback: Y016 = Signal::choice(SOURCES).stopped(0.0),
+        /// When the tach in use fails, change to the other tach.
+        fall_back_to_tach: Y017 = Signal::bit().live(0.0),
+        /// When no tach is left, run on the armature voltage and do not trip.
+        fall_back_to_cemf: Y018 = Signal::bit().live(0.0),
+    }
+}
+
+/// Turns an edge count into edges per second.
+#[derive(Default)]
+struct Tach {
+    /// The count and the estimated position, in edges, at the last cycle.
+    last: Option<(f64, f64)>,
+    last_edge_age: f64,
+    edge_rate: f64,
+    disagreeing: Dwell,
+}
+
+impl Tach {
+    /// Returns the edges counted in this cycle, and the edges moved as well as they can be told.
+    ///
+    /// Timing the last edge places the shaft between two edges. Differencing that position, rather
+    /// than dividing count by time, keeps the integral of speed exact, which a draw depends on.
+    fn step(&mut self, count: f64, edge_age: f64, timed: bool) -> (f64, f64) {
+        let (last_count, last_position) = self.last.unwrap_or((count, count + 0.5));
+        let counted = count - last_count;
+        let between_edges = CYCLE + self.last_edge_age - edge_age;
+        if counted != 0.0 && between_edges > 0.0 {
+            self.edge_rate = counted / between_edges;
+        }
+        self.last_edge_age = edge_age;
+        let since_edge = (self.edge_rate * edge_age).clamp(-1.0, 1.0);
+        let within = match self.edge_rate {
+            rate if !timed || rate == 0.0 => 0.5,
+            rate if rate > 0.0 => since_edge,
+            _ => 1.0 + since_edge,
+        };
+        self.last = Some((count, count + within));
+        (counted, count + within - last_position)
+    }
+}
+
+pub(super) struct Feedback {
+    signals: FeedbackSignals,
+    tachs: [Tach; TACHS],
+    last_current: f64,
+}
+
+impl Feedback {
+    pub(super) fn new(signals: FeedbackSignals) -> Self {
+        Self { signals, tachs: Default::default(), last_current: 0.0 }
+    }
+
+    pub(super) fn scan(&mut self, scan: &mut Scan<'_>, common: &Common, latch: &mut Latch) {
+        let (s, status) = (self.signals, &common.status);
+        self.read_cemf(scan.table, common);
+        self.read_tachs(scan.table, common);
+        let source = self.select(scan, common, latch);
+        scan.table[s.feedback] = source as f64;
+        scan.table[status.motor_speed] = scan.table[s.speed_in.get(source).copied().unwrap_or(s.cemf_speed)];
+        scan.apply_forces();
+        scan.table[status.speed] = scan.table[status.motor_speed] * common.web_per_radian(scan.table);
+        scan.apply_forces();
+
+        let table = &mut *scan.table;
+        let share = lag_share(CYCLE, DISPLAY_FILTER);
+        table[s.fil_speed] += share * (table[status.speed] - table[s.fil_speed]);
+        table[s.fil_arm_cur] += share * (table[common.sensors.current] - table[s.fil_arm_cur]);
+    }
+
+    fn read_cemf(&mut self, table: &mut Table, common: &Common) {
+        let (machine, sensors) = (&common.machine, &common.sensors);
+        let current = table[sensors.current];
+        let last_current = std::mem::replace(&mut self.last_current, current);
+        let drop = table[machine.arm_resist] * (current + last_current) / 2.0
+            + table[machine.arm_induct] * (current - last_current) / CYCLE;
+        let field = table[sensors.field_current] / 100.0;
+        let speed = match field {
+            LEAST_FIELD.. => {
+                (table[sensors.armature_volts] - drop) / (table[machine.torque_constant] * field)
+            }
+            _ => 0.0,
+        };
+        table[self.signals.cemf_speed] +=
+            lag_share(CYCLE, CEMF_FILTER) * (speed - table[self.signals.cemf_speed]);
+    }
+
+    fn read_tachs(&mut self, table: &mut Table, common: &Common) {
+        let s = self.signals;
+        for (i, tach) in self.tachs.iter_mut().enumerate() {
+            let kind = table.choice(s.tach_type[i]);
+            let edges = EDGES_PER_PULSE[kind % EDGES_PER_PULSE.len()];
+            table[common.references.tach_edges[i]] = edges;
+            if !table.bit(common.neighbours.converter_ok) {
+                // Counts from before a gap must not pass for one cycle's motion.
+                *tach = Tach::default();
+                continue;
+            }
+            let timed = kind < EDGES_PER_PULSE.len();
+            let (counted, moved) =
+                tach.step(table[common.sensors.tach_count[i]], table[common.sensors.tach_edge_age[i]], timed);
+            // One phase gives no direction, so the armature voltage does.
+            let direction = if edges < 4.0 && table[s.cemf_speed] < 0.0 { -1.0 } else { 1.0 };
+            table[s.speed_in[i]] = direction * (moved / CYCLE - table[s.tach_zero[i]]) * table[s.tach_cal[i]];
+            if table.linked_bit(s.ctr_reset[i]) {
+                table[s.footage[i]] = 0.0;
+            } else if !table.linked_bit(s.ctr_hold[i]) {
+                table[s.footage[i]] += counted * table[s.count_cal[i]];
+            }
+        }
+    }
+
+    /// The position in [`SOURCES`] of the feedback to use in this scan.
+    fn select(&mut self, scan: &mut Scan<'_>, common: &Common, latch: &mut Latch) -> usize {
+        let s = self.signals;
+        let chosen = scan.table.choice(s.speed_feedback);
+        if scan.table.bit(common.status.clear_fault) {
+            s.tach_warn.iter().for_each(|warn| scan.table.set_bit(*warn, false));
+        }
+        if chosen == CEMF {
+            return CEMF;
+        }
+        let candidates = if scan.table.bit(s.fall_back_to_tach) { TACHS } else { 1 };
+        for (tried, i) in (chosen..chosen + candidates).map(|i| i % TACHS).enumerate() {
+            if scan.table.bit(s.tach_warn[i]) {
+                continue;
+            }
+            let disagrees = self.disagrees(i, scan.table, common);
+            if !disagrees {
+                self.tachs[i].disagreeing = Dwell::default();
+                return i;
+            }
+            // A doubted tach is passed over at once: one scan on a dead tach would call for full current.
+            if self.tachs[i].disagreeing.held(true, FAILURE_TIME) {
+                scan.table.set_bit(s.tach_warn[i], true);
+                if tried + 1 < candidates || scan.table.bit(s.fall_back_to_cemf) {
+                    scan.record(SWITCHED.with_value(s.speed_in[i], scan.table[s.speed_in[i]]));
+                } else {
+                    latch.raise(scan, Fault::TachLoss, s.speed_in[i]);
+                }
+            }
+        }
+        CEMF
+    }
+
+    fn disagrees(&self, i: usize, table: &Table, common: &Common) -> bool {
+        let (tach, cemf) = (table[self.signals.speed_in[i]], table[self.signals.cemf_speed]);
+        let top = common.top_motor_speed(table);
+        cemf.abs() > JUDGED_ABOVE * top && tach * cemf.signum() < FAILED_BELOW * top
+    }
+}
+
+impl FeedbackSignals {
+    /// Sets the scaling of both tach inputs for an encoder of `pulses` pulses a turn, to suit the default tach types.
+    pub fn calibrate(&self, catalog: &mut Catalog, pulses: f64) {
+        for (cal, kind) in self.tach_cal.into_iter().zip(self.tach_type) {
+            let edges = EDGES_PER_PULSE[catalog[kind].default as usize % EDGES_PER_PULSE.len()];
+            catalog[cal].default = std::f64::consts::TAU / (pulses * edges);
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! The drive of one section: a fixed core around an application of blocks.
+//!
+//! A scan measures, protects, solves the interlocks, makes the reference, runs the application, and
+//! turns its torque into the converter's references, in that order.
+
+mod analyzer;
+mod design;
+mod faults;
+mod feedback;
+mod io;
+mod motor;
+mod protection;
+mod ramp;
+mod recorder;
+mod reference;
+mod sequence;
+mod signals;
+pub mod terminals;
+mod tune;
+
+pub use analyzer::CAPTURES;
+pub use design::{Core, DriveDesign};
+
+use self::analyzer::Analyzer;
+use self::faults::Latch;
+use self::feedback::Feedback;
+use self::motor::MotorSignals;
+use self::protection::Protections;
+use self::reference::Reference;
+use self::sequence::Sequence;
+use self::signals::{Application, Machine, Neighbours, Status};
+use self::terminals::{References, Sensors};
+use self::tune::{Test, Tuner};
+use crate::line::Orders;
+use crate::node::{Capture, Device, Refusal, Scan};
+use crate::program::Program;
+use crate::signal::{Slot, Table};
+
+/// The signals that the parts of a drive share.
+#[derive(Debug, Clone, Copy)]
+pub struct Common {
+    /// What it measures.
+    pub sensors: Sensors,
+    /// What it tells its converter.
+    pub references: References,
+    /// The section's data.
+    pub machine: Machine,
+    /// The core's outputs.
+    pub status: Status,
+    /// The application's outputs.
+    pub application: Application,
+    /// What other drives tell it.
+    pub neighbours: Neighbours,
+    /// What the supervisor tells it.
+    pub orders: Orders,
+}
+
+impl Common {
+    /// Metres of web for each radian of the motor.
+    fn web_per_radian(&self, table: &Table) -> f64 {
+        table[self.application.diameter] / 2.0 / table[self.machine.gear_ratio]
+    }
+
+    /// The motor's speed when the line is at top speed, at the present diameter.
+    fn top_motor_speed(&self, table: &Table) -> f64 {
+        (table[self.machine.top_speed] / self.web_per_radian(table).abs()).min(table[self.machine.max_speed])
+    }
+
+    /// The armature current that gives `torque` at the present field.
+    fn current_for(&self, torque: f64, table: &Table) -> f64 {
+        torque / table[self.status.torque_per_percent] / 100.0 * table[self.machine.rated_current]
+    }
+}
+
+/// One drive's view of another.
+#[derive(Debug, Clone, Copy)]
+struct Peer {
+    ok: Slot,
+    faulted: Slot,
+}
+
+#[derive(Clone, Copy)]
+enum Command {
+    Reset,
+    Tune(Test),
+    AcceptTune,
+    AbortTune,
+}
+
+const COMMANDS: [(&str, Command); 5] = [
+    ("reset", Command::Reset),
+    ("self-tune", Command::Tune(Test::LockedRotor)),
+    ("rotating-tune", Command::Tune(Test::Rotating)),
+    ("accept-tune", Command::AcceptTune),
+    ("abort-tune", Command::AbortTune),
+];
+
+struct Drive {
+    core: Core,
+    latch: Latch,
+    feedback: Feedback,
+    protections: Protections,
+    sequence: Sequence,
+    reference: Reference,
+    program: Program,
+    tuner: Tuner,
+    analyzer: Analyzer,
+    powered_up: bool,
+    diameter_entered: bool,
+}
+
+impl Device for Drive {
+    fn scan(&mut self, scan: &mut Scan<'_>) {
+        let Self { core, latch, .. } = self;
+        let common = &core.common;
+        if !std::mem::replace(&mut self.powered_up, true) {
+            core.io.restore_points(scan.table, |slot| self.program.writes(slot));
+        }
+        scan.table.set_bit(common.status.diameter_entered, std::mem::take(&mut self.diameter_entered));
+
+        core.io.read(scan.table, common);
+        MotorSignals::measure(scan.table, common);
+        self.sequence.reset(scan, common, latch);
+        self.feedback.scan(scan, common, latch);
+        self.protections.scan(scan, common, latch);
+        self.reference.watch(scan, common, latch);
+        self.sequence.scan(scan, common, latch, self.tuner.is_busy());
+        self.reference.scan(scan.table, common, latch);
+        self.program.cycle(scan.table);
+
+        let testing = self.tuner.scan(scan, common);
+        let demand = testing.unwrap_or_else(|| MotorSignals::application_demand(scan.table, common));
+        core.motor.apply(demand, scan.table, common, &core.sequence);
+        self.analyzer.scan(scan.table, scan.cycle);
+        core.io.write(scan.table);
+        core.io.keep_points(scan.table, scan.cycle, common.status.settings_changes);
+    }
+
+    fn is_running(&self, table: &Table) -> bool {
+        table.bit(self.core.common.status.runx) || self.tuner.is_busy()
+    }
+
+    fn check_write(&self, proposed: &Table, written: &[(Slot, f64)]) -> Result<(), Refusal> {
+        let diameter = self.core.common.machine.entered_diameter;
+        if self.is_running(proposed) && written.iter().any(|(slot, _)| *slot == diameter) {
+            return Err(Refusal::NotNow(
+                "a diameter cannot be entered while running; give `off` first".to_owned(),
+            ));
+        }
+        self.analyzer.check_write(proposed, written)
+    }
+
+    fn settings_changed(&mut self, table: &mut Table, changed: &[(Slot, f64)]) {
+        if changed.iter().any(|(slot, _)| self.program.has_link(*slot)) {
+            self.program.rewire(table);
+        }
+        self.diameter_entered |=
+            changed.iter().any(|(slot, _)| *slot == self.core.common.machine.entered_diameter);
+        self.analyzer.settings_changed(table);
+    }
+
+    fn commands(&self) -> Vec<&'static str> {
+        COMMANDS.map(|(name, _)| name).to_vec()
+    }
+
+    fn command(&mut self, command: usize, scan: &mut Scan<'_>) -> Result<Vec<(Slot, f64)>, Refusal> {
+        match COMMANDS[command].1 {
+            Command::Reset => self.sequence.ask_reset(),
+            Command::Tune(test) => self.tuner.start(test, scan, &self.core.common)?,
+            Command::AcceptTune => return self.tuner.results(scan.table, &self.core.common),
+            Command::AbortTune => self.tuner.abort(),
+        }
+        Ok(Vec::new())
+    }
+
+    fn capture(&self, name: &str) -> Result<Capture, Refusal> {
+        self.analyzer.capture(name)
+    }
+}

@@ -1,0 +1,158 @@
+//! Where the speed reference comes from: the master's ramp, or this drive's own.
+//!
+//! The stops live here and not in an application, so that no diagram can take them away.
+
+use super::faults::Latch;
+use super::ramp::{Ramp, Rates};
+use super::sequence::SequenceSignals;
+use super::{Common, Peer};
+use crate::fault::Fault;
+use crate::node::Scan;
+use crate::signal::{Signal, Slot, Table, Wire};
+use crate::time::Dwell;
+
+crate::signals! {
+    /// The signals of the ramp. While the line is on, the master's are the ones that count.
+    pub struct ReferenceSignals {
+        /// Speed when threading.
+        thread_ref: C010 = Signal::analog("m/s").live(0.0),
+        /// Speed when jogging.
+        jog_ref: C011 = Signal::analog("m/s").live(0.0),
+        /// Time from standstill to top speed, without the rounding.
+        accel_time: C012 = Signal::analog("s").live(1.0).range(0.1, 3600.0),
+        /// Time from top speed to standstill, without the rounding.
+        decel_time: C013 = Signal::analog("s").live(1.0).range(0.1, 3600.0),
+        /// Time from top speed to standstill in a quick stop, without the rounding.
+        quick_stop_time: C014 = Signal::analog("s").stopped(1.0).range(0.1, 3600.0),
+        /// Time to round each corner of a ramp, as a share of that ramp's time.
+        rounding: C015 = Signal::analog("%").stopped(10.0).range(1.0, 50.0),
+        /// How long a running line carries on without its supervisor.
+        ride_through: C016 = Signal::analog("s").live(5.0).range(0.0, 600.0),
+        /// The speed to run at.
+        run_ref: Y005 = Signal::link(Wire::Analog).to("line_setpoint"),
+        /// A fault has put this drive's ramp into a quick stop, which lasts until the drive is off.
+        quick_stopping: D045 = Signal::bit(),
+    }
+}
+
+/// What a drive watches so as to stop with the line, supervisor or not.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Watched {
+    /// The master watches every drive; the others watch the master and the drives they build on.
+    pub(super) peers: Vec<Peer>,
+    /// The bit that says the master's frames arrive; none on the master.
+    pub(super) master_ok: Option<Slot>,
+    /// The same bit of each exchange that trips on loss.
+    pub(super) vital_exchanges: Vec<Slot>,
+}
+
+pub(super) struct Reference {
+    signals: ReferenceSignals,
+    sequence: SequenceSignals,
+    watched: Watched,
+    ramp: Ramp,
+    /// The master's ramp was lost; the drive keeps to its own until it is off.
+    detached: bool,
+    unsupervised: Dwell,
+}
+
+impl Reference {
+    pub(super) fn new(signals: ReferenceSignals, sequence: SequenceSignals, watched: Watched) -> Self {
+        Self {
+            signals,
+            sequence,
+            watched,
+            ramp: Ramp::default(),
+            detached: false,
+            unsupervised: Dwell::default(),
+        }
+    }
+
+    /// Raises the faults of lost links. It runs before the interlocks.
+    pub(super) fn watch(&mut self, scan: &mut Scan<'_>, common: &Common, latch: &mut Latch) {
+        let supervisor_ok = common.neighbours.supervisor_ok;
+        let abandoned =
+            self.unsupervised.held(!scan.table.bit(supervisor_ok), scan.table[self.signals.ride_through]);
+        let on = scan.table.bit(common.status.runx);
+        if on && common.orders.line_is_on(scan.table) {
+            if abandoned {
+                latch.raise(scan, Fault::SupervisorLost, supervisor_ok);
+            }
+            if let Some(lost) = self.watched.peers.iter().find(|peer| !scan.table.bit(peer.ok)) {
+                latch.raise(scan, Fault::DriveLost, lost.ok);
+            }
+        }
+        if let Some(lost) = self.watched.vital_exchanges.iter().find(|ok| on && !scan.table.bit(**ok)) {
+            latch.raise(scan, Fault::ExchangeLost, *lost);
+        }
+        // The last orders hold through the stop. Nobody is left to withdraw them at its end.
+        if abandoned && !scan.table.bit(common.status.moving) {
+            common.orders.withdraw(scan.table);
+        }
+    }
+
+    pub(super) fn scan(&mut self, table: &mut Table, common: &Common, latch: &Latch) {
+        let (s, status) = (self.signals, &common.status);
+        let line_on = common.orders.line_is_on(table);
+        let peer_faulted = line_on && self.watched.peers.iter().any(|peer| table.bit(peer.faulted));
+        let active = line_on || table.bit(status.runx);
+        let quick_stopping = active && (table.bit(s.quick_stopping) || latch.any() || peer_faulted);
+        table.set_bit(s.quick_stopping, quick_stopping);
+
+        let follows = self.watched.master_ok.filter(|_| line_on && table.bit(status.run_request));
+        self.detached = active && (self.detached || follows.is_some_and(|ok| !table.bit(ok)));
+        // Every drive acts on the ramp one cycle after it is made, the master too, so all agree.
+        let mut reference = self.ramp;
+        if follows.is_some() && !self.detached {
+            let line = &common.neighbours;
+            reference = Ramp { speed: table[line.line_speed], acceleration: table[line.line_acceleration] };
+            self.ramp = reference;
+        } else if table.bit(status.arm_enable) || (line_on && self.watched.master_ok.is_none()) {
+            self.advance(table, common, line_on);
+        } else {
+            // Ready to catch a roll that is still turning.
+            let speed = if table.bit(status.at_zero_speed) { 0.0 } else { table[status.speed] };
+            self.ramp = Ramp { speed, acceleration: 0.0 };
+            reference = self.ramp;
+        }
+        table[status.reference_speed] = reference.speed;
+        table[status.reference_acceleration] = reference.acceleration;
+        table[status.ramp_speed] = self.ramp.speed;
+        table[status.ramp_acceleration] = self.ramp.acceleration;
+        table.set_bit(status.moving, reference.speed != 0.0);
+    }
+
+    fn advance(&mut self, table: &Table, common: &Common, line_on: bool) {
+        let (s, orders) = (self.signals, &common.orders);
+        let top = table[common.machine.top_speed];
+        let rates = |up_time: f64, down_time: f64| Rates {
+            up: top / up_time,
+            down: top / down_time,
+            jerk: top / (up_time.min(down_time).powi(2) * table[s.rounding] / 100.0),
+        };
+        let normal = rates(table[s.accel_time], table[s.decel_time]);
+        if table.bit(s.quick_stopping) || table.bit(orders.line_quick_stop) {
+            let time = table[s.quick_stop_time].min(table[s.decel_time]);
+            return self.ramp.approach(0.0, rates(time.min(table[s.accel_time]), time));
+        }
+        if line_on && table.bit(orders.line_hold) && table.bit(common.status.run_request) {
+            return self.ramp.level_off(normal);
+        }
+        let modes = &self.sequence;
+        let target = [
+            (modes.run_enable, table.source(s.run_ref)),
+            (modes.thrd_enable, s.thread_ref),
+            (modes.jog_enable, s.jog_ref),
+        ]
+        .into_iter()
+        .find(|(enabled, _)| table.bit(*enabled) && table.bit(common.status.arm_enable))
+        .map_or(0.0, |(_, speed)| table[speed]);
+        // A threaded line moves only forwards, and only as far as the supervisor allows.
+        let (least, most) = match (line_on, table.bit(orders.line_go)) {
+            (false, _) => (-top, top),
+            (true, true) => (0.0, top),
+            (true, false) => (0.0, 0.0),
+        };
+        self.ramp.approach(target.clamp(least, most), normal);
+    }
+}

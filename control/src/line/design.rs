@@ -1,0 +1,141 @@
+//! The supervisor's signals and exchanges.
+
+use super::drives::{DriveView, Drives};
+use super::{Sequencer, State, WindDown};
+use crate::drive::{Common, Core};
+use crate::fault::Fault;
+use crate::node::{Blueprint, Consumed, Device, Produced};
+use crate::signal::{Signal, Table};
+use crate::time::Dwell;
+
+crate::signals! {
+    /// What the supervisor tells every drive.
+    pub struct Orders {
+        /// The line is on, and neither threads nor jogs.
+        line_run: D086 = Signal::bit().input(),
+        /// The line threads.
+        line_thread: D087 = Signal::bit().input(),
+        /// The line jogs.
+        line_jog: D088 = Signal::bit().input(),
+        /// The line may move. Without it, the ramp goes to standstill.
+        line_go: D089 = Signal::bit().input(),
+        /// The ramp is to stay where it is.
+        line_hold: D090 = Signal::bit().input(),
+        /// The ramp is to go to standstill at the quick-stop rate.
+        line_quick_stop: D091 = Signal::bit().input(),
+        /// The spans are to be at tension.
+        line_tension: D092 = Signal::bit().input(),
+        /// The run contact is to open at once.
+        line_estop: D093 = Signal::bit().input(),
+        /// Faults are to be reset, when it goes high.
+        line_reset: D094 = Signal::bit().input(),
+        /// The line's speed setpoint.
+        line_setpoint: A102 = Signal::analog("m/s").input(),
+    }
+}
+
+impl Orders {
+    /// Whether the drives are to act as one line.
+    pub(crate) fn line_is_on(&self, table: &Table) -> bool {
+        table.bit(self.line_run) || table.bit(self.line_thread) || table.bit(self.line_jog)
+    }
+
+    pub(crate) fn withdraw(&self, table: &mut Table) {
+        for order in [self.line_run, self.line_thread, self.line_jog, self.line_go, self.line_tension] {
+            table.set_bit(order, false);
+        }
+    }
+}
+
+crate::signals! {
+    /// The signals of the line as a whole.
+    pub struct LineSignals {
+        /// What the line is doing.
+        state = Signal::choice(State::NAMES),
+        /// The master's measured speed.
+        speed = Signal::analog("m/s"),
+        /// The master's ramp.
+        speed_reference = Signal::analog("m/s"),
+        /// The speed that `run` ramps to.
+        speed_setpoint = Signal::analog("m/s").live(0.0),
+        /// The fault that came first, until a reset.
+        fault = Fault::signal(),
+        /// The section that had it.
+        fault_section = Signal::whole(),
+        /// How long a `jog` lasts unless it is given again.
+        jog_time = Signal::analog("s").live(5.0).range(0.1, 60.0),
+        /// How long the spans may take to reach their tension.
+        tension_timeout = Signal::analog("s").live(20.0).range(1.0, 600.0),
+    }
+}
+
+/// The supervisor, ready to be powered up any number of times.
+#[derive(Debug, Clone)]
+pub struct LineDesign {
+    /// Its signals.
+    pub signals: LineSignals,
+    orders: Orders,
+    drives: Drives,
+}
+
+impl LineDesign {
+    /// Adds the supervisor's signals and its exchange to a new blueprint, and subscribes it to the
+    /// drives, which are given in the order that the web meets them.
+    pub fn declare(blueprint: &mut Blueprint, drives: &[&Blueprint], master: usize, common: &Common) -> Self {
+        let catalog = &mut blueprint.catalog;
+        let signals = LineSignals::declare(catalog);
+        let sections =
+            Signal::choice(std::iter::once("none").chain(drives.iter().map(|drive| drive.name.as_str())));
+        let fault_section = &mut catalog[signals.fault_section];
+        (fault_section.kind, fault_section.min, fault_section.max) =
+            (sections.kind, sections.min, sections.max);
+        let orders = catalog.mirror(Orders::declare);
+        blueprint.produced.push(Produced::new(&blueprint.name, "orders", 1, catalog, orders.slots()));
+
+        let (status, application) = (&common.status, &common.application);
+        let mut views = Drives::default();
+        for (position, drive) in drives.iter().enumerate() {
+            let view = blueprint.catalog.mirror(DriveView::declare);
+            let mut pairs = vec![
+                (status.fault, view.fault),
+                (status.fault_cycle, view.fault_cycle),
+                (status.ready, view.ready),
+                (status.run_request, view.run_request),
+                (status.runx, view.runx),
+                (status.arm_enable, view.arm_enable),
+                (status.at_zero_speed, view.at_zero_speed),
+                (status.ramp_speed, view.ramp_speed),
+                (application.tension_ready, view.tension_ready),
+                (application.tension_demand, view.tension_demand),
+            ];
+            if position == master {
+                pairs.extend([(status.speed, signals.speed), (status.ramp_speed, signals.speed_reference)]);
+            }
+            blueprint.consumed.push(drive.produced[Core::AUTOSCAN].subscribe(view.ok, pairs));
+            views.0.push((drive.name.clone(), view));
+        }
+        Self { signals, orders, drives: views }
+    }
+
+    /// A drive's subscription to the orders. `supervisor` is the blueprint given to [`LineDesign::declare`].
+    pub fn orders_for(&self, supervisor: &Blueprint, drive: &Common) -> Consumed {
+        let pairs = self.orders.slots().into_iter().zip(drive.orders.slots());
+        supervisor.produced[0].subscribe(drive.neighbours.supervisor_ok, pairs)
+    }
+
+    /// The supervisor at power-up, with the line off.
+    pub fn device(&self) -> Box<dyn Device> {
+        Box::new(Sequencer {
+            signals: self.signals,
+            orders: self.orders,
+            drives: self.drives.clone(),
+            state: State::Off,
+            since: 0,
+            then: None,
+            motion: State::Off,
+            wind_down: WindDown::Open,
+            resetting_until: 0,
+            settled: Dwell::default(),
+        })
+    }
+}

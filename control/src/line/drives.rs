@@ -1,0 +1,107 @@
+//! The drives as the supervisor sees them, and the permissives that follow.
+
+use crate::fault::Fault;
+use crate::signal::{Signal, Table};
+
+/// A tension demand below this counts as released, in newtons.
+const SLACK: f64 = 0.05;
+
+crate::signals! {
+    /// The supervisor's copy of one drive's Autoscan.
+    pub(super) struct DriveView {
+        /// Its frames arrive.
+        ok = Signal::bit(),
+        /// See the drive's signal.
+        fault = Signal::whole(),
+        /// See the drive's signal.
+        fault_cycle = Signal::whole(),
+        /// See the drive's signal.
+        ready = Signal::bit(),
+        /// See the drive's signal.
+        run_request = Signal::bit(),
+        /// See the drive's signal.
+        runx = Signal::bit(),
+        /// See the drive's signal.
+        arm_enable = Signal::bit(),
+        /// See the drive's signal.
+        at_zero_speed = Signal::bit(),
+        /// See the drive's signal.
+        ramp_speed = Signal::analog("m/s"),
+        /// See the drive's signal.
+        tension_ready = Signal::bit(),
+        /// See the drive's signal.
+        tension_demand = Signal::analog("N"),
+    }
+}
+
+impl DriveView {
+    pub(super) fn is_tensioned(&self, table: &Table) -> bool {
+        table.bit(self.arm_enable) && table.bit(self.tension_ready)
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Drives(pub(super) Vec<(String, DriveView)>);
+
+impl Drives {
+    /// The number, from 1, of the first drive that meets `condition`.
+    pub(super) fn first(&self, condition: impl Fn(&DriveView) -> bool) -> Option<usize> {
+        self.0.iter().position(|(_, drive)| condition(drive)).map(|position| position + 1)
+    }
+
+    /// Whether every drive that can be heard and is on meets `condition`.
+    fn all_on(&self, table: &Table, condition: impl Fn(&DriveView) -> bool) -> bool {
+        self.first(|drive| table.bit(drive.ok) && table.bit(drive.runx) && !condition(drive)).is_none()
+    }
+
+    /// The fault that its own drive saw first, whatever order the frames came in.
+    pub(super) fn earliest_fault(&self, table: &Table) -> Option<(Fault, usize)> {
+        let faults = (1..).zip(&self.0).filter(|(_, (_, drive))| table.bit(drive.ok)).filter_map(
+            |(section, (_, drive))| {
+                Some((table[drive.fault_cycle] as u64, section, Fault::from_code(table[drive.fault])?))
+            },
+        );
+        faults
+            .min_by_key(|(cycle, section, _)| (*cycle, *section))
+            .map(|(_, section, fault)| (fault, section))
+    }
+
+    pub(super) fn ramp_has_ended(&self, table: &Table) -> bool {
+        self.all_on(table, |drive| table[drive.ramp_speed] == 0.0)
+    }
+
+    pub(super) fn are_slack(&self, table: &Table) -> bool {
+        self.all_on(table, |drive| table[drive.tension_demand] < SLACK)
+    }
+
+    pub(super) fn are_off(&self, table: &Table) -> bool {
+        self.all_on(table, |_| false)
+    }
+
+    /// The permissives of a start; the error names the one that is missing.
+    pub(super) fn check_ready(&self, table: &Table) -> Result<(), String> {
+        for (name, drive) in &self.0 {
+            let missing = match Fault::from_code(table[drive.fault]) {
+                _ if !table.bit(drive.ok) => "does not answer".to_owned(),
+                Some(fault) => format!("has the fault {}", fault.name()),
+                None if table.bit(drive.runx) => "is running on its own".to_owned(),
+                None if !table.bit(drive.at_zero_speed) => "still turns".to_owned(),
+                None if !table.bit(drive.ready) => "is not ready".to_owned(),
+                None => continue,
+            };
+            return Err(format!("{name} {missing}"));
+        }
+        Ok(())
+    }
+
+    /// The permissive of a reset.
+    pub(super) fn check_at_rest(&self, table: &Table) -> Result<(), String> {
+        let turns = |drive: &DriveView| {
+            !table.bit(drive.at_zero_speed) || (table.bit(drive.runx) && table[drive.ramp_speed] != 0.0)
+        };
+        match self.0.iter().find(|(_, drive)| table.bit(drive.ok) && turns(drive)) {
+            Some((name, _)) => Err(format!("{name} still turns")),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,244 @@
+//! The supervisor's state machine: it sequences the line, but regulates nothing.
+//!
+//! It sends its orders as repeated state, never as one-off messages, and the master drive owns the
+//! ramp. A lost frame therefore loses no command.
+
+mod design;
+mod drives;
+mod state;
+
+pub use design::{LineDesign, LineSignals, Orders};
+pub use state::State;
+
+use self::drives::Drives;
+use self::state::{COMMANDS, Command};
+use crate::fault::Fault;
+use crate::node::{Device, Event, Refusal, Scan, Severity};
+use crate::signal::{Slot, Table};
+use crate::time::{Dwell, cycles};
+
+/// Every span must be at its tension this long before the line moves.
+const SETTLE_TIME: f64 = 0.3;
+/// Longer than a frame's timeout, so a drive that is linked at all sees the reset.
+const RESET_TIME: f64 = 0.15;
+/// An order reaches the drives, and their answer comes back, well within this.
+const ANSWER_TIME: f64 = 0.25;
+
+struct Sequencer {
+    signals: LineSignals,
+    orders: Orders,
+    drives: Drives,
+    state: State,
+    /// The cycle in which the state began.
+    since: u64,
+    /// The state to go on to when this one has done its work.
+    then: Option<State>,
+    /// The last state in which the line was told to move.
+    motion: State,
+    /// How much of its stop a faulted or releasing line has behind it.
+    wind_down: WindDown,
+    resetting_until: u64,
+    settled: Dwell,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum WindDown {
+    Braking,
+    Slackening,
+    Open,
+}
+
+impl Sequencer {
+    fn enter(&mut self, state: State, then: Option<State>, scan: &mut Scan<'_>) {
+        self.wind_down = match (self.state, state) {
+            (State::Off, _) | (_, State::Estopped) => WindDown::Open,
+            (State::Faulted | State::Estopped | State::Releasing, _) => self.wind_down,
+            (_, State::Releasing) => WindDown::Slackening,
+            _ => WindDown::Braking,
+        };
+        if state.is_moving() {
+            self.motion = state;
+        }
+        (self.state, self.then, self.since) = (state, then, scan.cycle);
+        scan.table[self.signals.state] = f64::from(state as u8);
+    }
+
+    /// Records the first fault of this stop. `section` counts from 1; 0 is the line itself.
+    fn record_first(&self, fault: Fault, section: usize, scan: &mut Scan<'_>) {
+        let s = &self.signals;
+        if scan.table[s.fault] == 0.0 {
+            (scan.table[s.fault], scan.table[s.fault_section]) = (fault.code(), section as f64);
+            let event = Event::new(Severity::FirstOut, fault.name(), fault.advice());
+            scan.record(event.with_value(s.fault_section, section as f64));
+        }
+    }
+
+    fn find_fault(&self, scan: &Scan<'_>) -> Option<(Fault, usize)> {
+        let table = &*scan.table;
+        let expected_on = self.state.holds_tension() && self.state != State::Tensioning;
+        let dropped_out = self.drives.first(|drive| !table.bit(drive.run_request)).filter(|_| expected_on);
+        let lost = self.drives.first(|drive| !table.bit(drive.ok)).filter(|_| self.state.holds_tension());
+        let overdue = self.state == State::Tensioning
+            && self.elapsed(scan) > cycles(table[self.signals.tension_timeout]);
+        let unsettled = || self.drives.first(|drive| !drive.is_tensioned(table)).filter(|_| overdue);
+        (lost.map(|section| (Fault::DriveLost, section)))
+            .or_else(|| self.drives.earliest_fault(table).filter(|_| scan.cycle >= self.resetting_until))
+            .or_else(|| dropped_out.map(|section| (Fault::DriveStopped, section)))
+            .or_else(|| unsettled().map(|section| (Fault::NoTension, section)))
+    }
+
+    fn elapsed(&self, scan: &Scan<'_>) -> u64 {
+        scan.cycle.saturating_sub(self.since)
+    }
+
+    /// Leaves a state whose work is done.
+    fn advance(&mut self, scan: &mut Scan<'_>) {
+        let table = &*scan.table;
+        let answered = self.elapsed(scan) >= cycles(ANSWER_TIME);
+        let at_rest = answered && self.drives.ramp_has_ended(table);
+        let tensioned = self.state == State::Tensioning
+            && self.drives.first(|drive| !drive.is_tensioned(table)).is_none();
+        let settled = self.settled.held(tensioned, SETTLE_TIME);
+        match self.state {
+            State::Tensioning if settled => self.enter(self.then.unwrap_or(State::Stopped), None, scan),
+            State::Jogging if self.elapsed(scan) >= cycles(table[self.signals.jog_time]) => {
+                self.enter(State::Stopping, None, scan);
+            }
+            State::Stopping | State::QuickStopping if at_rest => {
+                self.enter(self.then.unwrap_or(State::Stopped), None, scan)
+            }
+            State::Faulted | State::Releasing if self.wind_down != WindDown::Open => match self.wind_down {
+                WindDown::Braking if at_rest => self.wind_down = WindDown::Slackening,
+                WindDown::Slackening if answered && self.drives.are_slack(table) => {
+                    (self.wind_down, self.since) = (WindDown::Open, scan.cycle);
+                }
+                _ => {}
+            },
+            State::Releasing
+                if answered && scan.cycle >= self.resetting_until && self.drives.are_off(table) =>
+            {
+                let waiting = self.then;
+                self.enter(State::Off, None, scan);
+                if waiting.is_some() && self.drives.check_ready(scan.table).is_ok() {
+                    self.enter(State::Tensioning, waiting, scan);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn give_orders(&self, table: &mut Table, cycle: u64) {
+        let (o, state) = (&self.orders, self.state);
+        let winding_down = matches!(state, State::Faulted | State::Releasing);
+        let on = state.holds_tension() || (winding_down && self.wind_down != WindDown::Open);
+        let braking = winding_down && self.wind_down == WindDown::Braking;
+        for (order, given) in [
+            (o.line_run, on && !matches!(state, State::Threading | State::Jogging)),
+            (o.line_thread, state == State::Threading),
+            (o.line_jog, state == State::Jogging),
+            (o.line_go, state.is_moving()),
+            (o.line_hold, state == State::Holding),
+            (o.line_quick_stop, state == State::QuickStopping || braking),
+            (o.line_tension, state.holds_tension() || braking),
+            (o.line_estop, state == State::Estopped),
+            (o.line_reset, cycle + cycles(ANSWER_TIME) < self.resetting_until),
+        ] {
+            table.set_bit(order, given);
+        }
+        table[o.line_setpoint] = table[self.signals.speed_setpoint];
+    }
+
+    /// `goal` is [`State::Stopped`] for tension alone.
+    fn start(&mut self, goal: State, scan: &mut Scan<'_>) -> Result<(), String> {
+        match (self.state, goal) {
+            (State::Faulted | State::Estopped, _) => return Err("give `reset` first".to_owned()),
+            (State::QuickStopping, _) => return Err("wait until it has stopped".to_owned()),
+            (State::Off, _) => {
+                self.drives.check_ready(scan.table)?;
+                self.enter(State::Tensioning, Some(goal), scan);
+            }
+            (State::Tensioning | State::Releasing, State::Stopped) => self.then = self.then.or(Some(goal)),
+            (State::Tensioning | State::Releasing, _) => self.then = Some(goal),
+            (_, State::Stopped) => self.then = None,
+            (state, State::Jogging) if state != State::Stopped && self.motion != State::Jogging => {
+                return Err("a jog starts from standstill".to_owned());
+            }
+            _ => self.enter(goal, None, scan),
+        }
+        Ok(())
+    }
+
+    /// A stop is never refused, and never softens one that is under way.
+    fn stop(&mut self, how: State, then: Option<State>, scan: &mut Scan<'_>) {
+        match self.state {
+            State::Off | State::Faulted | State::Estopped => {}
+            State::Releasing => self.then = None,
+            State::Tensioning | State::Stopped => match then {
+                Some(then) => self.enter(then, None, scan),
+                None => self.then = None,
+            },
+            State::QuickStopping => self.then = then.or(self.then),
+            _ => self.enter(how, then.or(self.then), scan),
+        }
+    }
+
+    fn reset(&mut self, scan: &mut Scan<'_>) -> Result<(), String> {
+        if matches!(self.state, State::Faulted | State::Estopped) {
+            self.drives.check_at_rest(scan.table)?;
+            self.enter(State::Releasing, None, scan);
+            if self.wind_down == WindDown::Braking {
+                self.wind_down = WindDown::Slackening;
+            }
+            (scan.table[self.signals.fault], scan.table[self.signals.fault_section]) = (0.0, 0.0);
+            scan.record(Fault::CLEARED);
+        } else if self.state != State::Off {
+            return Ok(());
+        }
+        self.resetting_until = scan.cycle + cycles(RESET_TIME + ANSWER_TIME);
+        Ok(())
+    }
+}
+
+impl Device for Sequencer {
+    fn scan(&mut self, scan: &mut Scan<'_>) {
+        if let Some((fault, section)) = self.find_fault(scan) {
+            self.record_first(fault, section, scan);
+            match (self.state, fault) {
+                (State::Faulted | State::Estopped, _) => {}
+                (_, Fault::Estop) => self.enter(State::Estopped, None, scan),
+                _ => self.enter(State::Faulted, None, scan),
+            }
+        }
+        self.advance(scan);
+        self.give_orders(scan.table, scan.cycle);
+    }
+
+    fn is_running(&self, _: &Table) -> bool {
+        self.state.holds_tension()
+    }
+
+    fn commands(&self) -> Vec<&'static str> {
+        COMMANDS.map(|(name, _)| name).to_vec()
+    }
+
+    fn command(&mut self, command: usize, scan: &mut Scan<'_>) -> Result<Vec<(Slot, f64)>, Refusal> {
+        let (name, command) = COMMANDS[command];
+        let state = self.state.name();
+        let refuse =
+            |why: String| Refusal::NotNow(format!("cannot `{name}` while the line is {state}: {why}"));
+        match command {
+            Command::Start(goal) => self.start(goal, scan).map_err(refuse)?,
+            Command::Hold if matches!(self.state, State::Running | State::Threading | State::Holding) => {
+                self.enter(State::Holding, None, scan);
+            }
+            Command::Hold => return Err(refuse("there is no ramp to hold".to_owned())),
+            Command::Stop(how, then) => self.stop(how, then, scan),
+            Command::Estop => {
+                self.record_first(Fault::Estop, 0, scan);
+                self.enter(State::Estopped, None, scan);
+            }
+            Command::Reset => self.reset(scan).map_err(refuse)?,
+        }
+        Ok(Vec::new())
+    }
+}
