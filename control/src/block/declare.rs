@@ -1,31 +1,35 @@
 //! The `block!` declaration.
 
-use crate::signal::{UNBOUNDED, Wire};
+use super::Pin;
+use crate::signal::{Slot, Table, UNBOUNDED, Wire};
 
-/// The Rust type of a pin: `f64` for analog, `bool` for a bit.
+/// The Rust type of a pin: `f64` for analog, `bool` for a bit, or an array for a row of like pins.
 pub(super) trait PinValue: Copy {
     const WIRE: Wire;
+    /// How many pins it stands for.
+    const COUNT: usize = 1;
 
-    fn load(value: f64, range: (f64, f64)) -> Self;
-    fn store(self, slot: &mut f64);
+    fn load(table: &Table, slots: &[Slot], range: (f64, f64)) -> Self;
+    fn store(self, table: &mut Table, slots: &[Slot]);
 }
 
 impl PinValue for f64 {
     const WIRE: Wire = Wire::Analog;
 
     #[inline]
-    fn load(value: f64, (min, max): (f64, f64)) -> Self {
+    fn load(table: &Table, slots: &[Slot], (min, max): (f64, f64)) -> Self {
+        let value = table[slots[0]];
         // Outputs and writes are bounded already, so most pins need no clamp of their own.
         if (min, max) == (-UNBOUNDED, UNBOUNDED) { value } else { value.clamp(min, max) }
     }
 
     /// An output saturates, and keeps its last value rather than become NaN.
     #[inline]
-    fn store(self, slot: &mut f64) {
+    fn store(self, table: &mut Table, slots: &[Slot]) {
         if self.abs() <= UNBOUNDED {
-            *slot = self;
+            table[slots[0]] = self;
         } else if !self.is_nan() {
-            *slot = UNBOUNDED.copysign(self);
+            table[slots[0]] = UNBOUNDED.copysign(self);
         }
     }
 }
@@ -34,98 +38,187 @@ impl PinValue for bool {
     const WIRE: Wire = Wire::Bit;
 
     #[inline]
-    fn load(value: f64, _: (f64, f64)) -> Self {
-        value != 0.0
+    fn load(table: &Table, slots: &[Slot], _: (f64, f64)) -> Self {
+        table.bit(slots[0])
     }
 
     #[inline]
-    fn store(self, slot: &mut f64) {
-        *slot = f64::from(self);
+    fn store(self, table: &mut Table, slots: &[Slot]) {
+        table.set_bit(slots[0], self);
+    }
+}
+
+impl<T: PinValue, const N: usize> PinValue for [T; N] {
+    const WIRE: Wire = T::WIRE;
+    const COUNT: usize = N;
+
+    #[inline]
+    fn load(table: &Table, slots: &[Slot], range: (f64, f64)) -> Self {
+        std::array::from_fn(|i| T::load(table, &slots[i..], range))
+    }
+
+    #[inline]
+    fn store(self, table: &mut Table, slots: &[Slot]) {
+        for (i, value) in self.into_iter().enumerate() {
+            value.store(table, &slots[i..]);
+        }
+    }
+}
+
+/// Takes the slots of the next field off the front of `slots`.
+#[inline]
+pub(super) fn take<'a, T: PinValue>(slots: &mut &'a [Slot]) -> &'a [Slot] {
+    let (taken, rest) = slots.split_at(T::COUNT);
+    *slots = rest;
+    taken
+}
+
+/// One field of a declaration: a pin, or a row of pins that differ only in name.
+pub(super) struct Field {
+    names: &'static [&'static str],
+    pin: Pin,
+}
+
+impl Field {
+    pub(super) const fn of<T: PinValue>(
+        names: &'static [&'static str],
+        default: f64,
+        range: (f64, f64),
+        about: &'static str,
+    ) -> Self {
+        assert!(names.len() == T::COUNT, "one name for each pin");
+        Self { names, pin: Pin { name: "", wire: T::WIRE, default, range, about: about.trim_ascii() } }
+    }
+
+    /// The pins of `fields`, in order.
+    pub(super) const fn pins<const N: usize>(fields: &[Self]) -> [Pin; N] {
+        let mut pins = [Pin { name: "", wire: Wire::Bit, default: 0.0, range: (0.0, 0.0), about: "" }; N];
+        let (mut position, mut field, mut within) = (0, 0, 0);
+        while position < N {
+            pins[position] = Pin { name: fields[field].names[within], ..fields[field].pin };
+            position += 1;
+            within += 1;
+            if within == fields[field].names.len() {
+                (field, within) = (field + 1, 0);
+            }
+        }
+        pins
     }
 }
 
 /// Declares a block: its reference text, names, memory and pins. Its behaviour follows in an
 /// `impl Block`.
 ///
-/// An input reads `field "PIN": type = default, in min..=max;`, where the range is optional.
+/// An input reads `field "PIN": type = default, in min..=max;`, where the range is optional. A row of
+/// like pins is one field: `field "PIN1" "PIN2": [type; 2]`. In place of its own inputs and outputs,
+/// a block may take the `pins of Other;`.
 macro_rules! block {
     (
         $(#[doc = $doc:literal])+
         $type:ident = $name:literal $(| $alias:literal)*;
-        $(memory { $($(#[doc = $memory_doc:literal])* $memory:ident: $memory_type:ty;)+ })?
-        inputs {$(
-            $(#[doc = $in_doc:literal])+
-            $in:ident $in_name:literal: $in_type:ty = $default:expr $(, in $min:literal ..= $max:literal)?;
-        )*}
-        outputs {$(
-            $(#[doc = $out_doc:literal])+
-            $out:ident $out_name:literal: $out_type:ty;
-        )+}
+        memory { $($memory:tt)* }
+        $($pins:tt)+
     ) => {
         #[derive(Default)]
-        struct $type {
-            $($($(#[doc = $memory_doc])* $memory: $memory_type,)+)?
+        struct $type { $($memory)* }
+
+        impl $type {
+            const SPEC: &$crate::block::Spec = {
+                use $crate::block::{Pins, Spec, Wired};
+                &Spec {
+                    name: $name,
+                    aliases: &[$($alias),*],
+                    inputs: $type::INPUTS,
+                    outputs: $type::OUTPUTS,
+                    doc: concat!($($doc, "\n"),+),
+                    build: Wired::<$type, { $type::INPUTS.len() }, { $type::OUTPUTS.len() }>::boxed,
+                }
+            };
         }
 
         const _: () = {
-            use $crate::block::declare::PinValue;
-            use $crate::block::{Pin, Pins, Spec, Wired};
+            use $crate::block::{Pin, Pins};
             use $crate::signal::{Slot, Table};
 
-            struct Inputs { $($in: $in_type,)* }
-            struct Outputs { $($out: $out_type,)+ }
-
-            const INPUTS: &[Pin] = &[$(Pin {
-                name: $in_name,
-                wire: <$in_type>::WIRE,
-                default: $default as f64,
-                range: block!(@range $($min, $max)?),
-                about: concat!($($in_doc),+).trim_ascii(),
-            }),*];
-
-            const OUTPUTS: &[Pin] = &[$(Pin {
-                name: $out_name,
-                wire: <$out_type>::WIRE,
-                default: 0.0,
-                range: block!(@range),
-                about: concat!($($out_doc),+).trim_ascii(),
-            }),+];
-
-            impl $type {
-                const SPEC: &Spec = &Spec {
-                    name: $name,
-                    aliases: &[$($alias),*],
-                    inputs: INPUTS,
-                    outputs: OUTPUTS,
-                    doc: concat!($($doc, "\n"),+),
-                    build: Wired::<$type, { INPUTS.len() }, { OUTPUTS.len() }>::boxed,
-                };
-            }
-
-            impl Pins for $type {
-                type Inputs = Inputs;
-                type Outputs = Outputs;
-
-                #[inline]
-                fn read_inputs(table: &Table, slots: &[Slot]) -> Inputs {
-                    let &[$($in),*] = slots else { unreachable!("one slot for each pin") };
-                    Inputs { $($in: <$in_type>::load(table[$in], block!(@range $($min, $max)?)),)* }
-                }
-
-                #[inline]
-                fn read_outputs(table: &Table, slots: &[Slot]) -> Outputs {
-                    let &[$($out),+] = slots else { unreachable!("one slot for each pin") };
-                    Outputs { $($out: <$out_type>::load(table[$out], block!(@range)),)+ }
-                }
-
-                #[inline]
-                fn write_outputs(outputs: &Outputs, table: &mut Table, slots: &[Slot]) {
-                    let &[$($out),+] = slots else { unreachable!("one slot for each pin") };
-                    $(outputs.$out.store(&mut table[$out]);)+
-                }
-            }
+            block!(@pins $type $($pins)+);
         };
     };
+    ($(#[doc = $doc:literal])+ $type:ident = $($name:literal)|+; inputs $($pins:tt)+) => {
+        block! { $(#[doc = $doc])+ $type = $($name)|+; memory {} inputs $($pins)+ }
+    };
+    (
+        @pins $type:ident
+        inputs {$(
+            $(#[doc = $in_doc:literal])+
+            $in:ident $($in_name:literal)+: $in_type:ty = $default:expr $(, in $min:literal ..= $max:expr)?;
+        )+}
+        outputs {$(
+            $(#[doc = $out_doc:literal])+
+            $out:ident $($out_name:literal)+: $out_type:ty;
+        )+}
+    ) => {
+        use $crate::block::declare::{Field, PinValue, take};
+
+        struct Inputs { $($in: $in_type,)+ }
+        struct Outputs { $($out: $out_type,)+ }
+
+        impl Pins for $type {
+            type Inputs = Inputs;
+            type Outputs = Outputs;
+
+            const INPUTS: &[Pin] = &Field::pins::<{ 0 $(+ <$in_type>::COUNT)+ }>(&[$(Field::of::<$in_type>(
+                &[$($in_name),+],
+                $default as f64,
+                block!(@range $($min, $max)?),
+                concat!($($in_doc),+),
+            )),+]);
+
+            const OUTPUTS: &[Pin] = &Field::pins::<{ 0 $(+ <$out_type>::COUNT)+ }>(&[$(
+                Field::of::<$out_type>(&[$($out_name),+], 0.0, block!(@range), concat!($($out_doc),+))
+            ),+]);
+
+            #[inline]
+            fn read_inputs(table: &Table, mut slots: &[Slot]) -> Inputs {
+                Inputs {
+                    $($in: PinValue::load(table, take::<$in_type>(&mut slots), block!(@range $($min, $max)?)),)+
+                }
+            }
+
+            #[inline]
+            fn read_outputs(table: &Table, mut slots: &[Slot]) -> Outputs {
+                Outputs { $($out: PinValue::load(table, take::<$out_type>(&mut slots), block!(@range)),)+ }
+            }
+
+            #[inline]
+            fn write_outputs(outputs: &Outputs, table: &mut Table, mut slots: &[Slot]) {
+                $(outputs.$out.store(table, take::<$out_type>(&mut slots));)+
+            }
+        }
+    };
+    (@pins $type:ident pins of $other:ident;) => {
+        impl Pins for $type {
+            type Inputs = <$other as Pins>::Inputs;
+            type Outputs = <$other as Pins>::Outputs;
+
+            const INPUTS: &[Pin] = $other::INPUTS;
+            const OUTPUTS: &[Pin] = $other::OUTPUTS;
+
+            #[inline]
+            fn read_inputs(table: &Table, slots: &[Slot]) -> Self::Inputs {
+                $other::read_inputs(table, slots)
+            }
+
+            #[inline]
+            fn read_outputs(table: &Table, slots: &[Slot]) -> Self::Outputs {
+                $other::read_outputs(table, slots)
+            }
+
+            #[inline]
+            fn write_outputs(outputs: &Self::Outputs, table: &mut Table, slots: &[Slot]) {
+                $other::write_outputs(outputs, table, slots);
+            }
+        }
+    };
     (@range) => { (-$crate::signal::UNBOUNDED, $crate::signal::UNBOUNDED) };
-    (@range $min:literal, $max:literal) => { ($min as f64, $max as f64) };
+    (@range $min:literal, $max:expr) => { ($min as f64, $max as f64) };
 }

@@ -7,12 +7,37 @@
 mod declare;
 
 mod arithmetic;
+mod compare;
+mod filter;
+mod latch;
+mod limit;
+mod logic;
+mod lookup;
+mod parts;
+mod ramp;
+mod regulator;
+mod select;
+mod timer;
+mod winder;
 
 use crate::names;
 use crate::signal::{Slot, Table, Wire};
 
 /// Each module's blocks.
-const FAMILIES: &[&[&Spec]] = &[arithmetic::BLOCKS];
+const FAMILIES: &[&[&Spec]] = &[
+    arithmetic::BLOCKS,
+    compare::BLOCKS,
+    filter::BLOCKS,
+    latch::BLOCKS,
+    limit::BLOCKS,
+    logic::BLOCKS,
+    lookup::BLOCKS,
+    ramp::BLOCKS,
+    regulator::BLOCKS,
+    select::BLOCKS,
+    timer::BLOCKS,
+    winder::BLOCKS,
+];
 
 /// Points in each look-up table.
 pub const TABLE_POINTS: usize = 16;
@@ -24,7 +49,7 @@ pub const TABLES: usize = 4;
 pub const TABLE_VALUES: usize = TABLES * 2 * TABLE_POINTS;
 
 /// One input or output of a block.
-#[derive(Debug)]
+#[derive(Debug, Clone, Copy)]
 pub struct Pin {
     /// The name in the manual.
     pub name: &'static str,
@@ -114,6 +139,9 @@ trait Block: Pins + Default + Send + 'static {
 trait Pins {
     type Inputs;
     type Outputs;
+
+    const INPUTS: &[Pin];
+    const OUTPUTS: &[Pin];
 
     fn read_inputs(table: &Table, slots: &[Slot]) -> Self::Inputs;
     fn read_outputs(table: &Table, slots: &[Slot]) -> Self::Outputs;
