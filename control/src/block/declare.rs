@@ -179,9 +179,9 @@ macro_rules! block {
 
             #[inline]
             fn read_inputs(table: &Table, mut slots: &[Slot]) -> Inputs {
-                Inputs {
-                    $($in: PinValue::load(table, take::<$in_type>(&mut slots), block!(@range $($min, $max)?)),)+
-                }
+                Inputs {$(
+                    $in: PinValue::load(table, take::<$in_type>(&mut slots), block!(@range $($min, $max)?)),
+                )+}
             }
 
             #[inline]

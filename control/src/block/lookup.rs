@@ -16,7 +16,7 @@ block! {
     /// table 2 at T064 and table 3 at T096.
     ///
     /// Enter X in rising order; two equal values make a step. The curve ends where X falls or only zeros
-    /// remain, so spare points can stay at zero. After a negative X, the first (0, 0) still counts as a point.
+    /// remain, so spare points can stay at zero. After a negative X, the first (0, 0) is still a point.
     Lookup = "TABLE";
     inputs {
         /// The signal.

@@ -7,7 +7,9 @@
 mod declare;
 
 mod arithmetic;
+mod board;
 mod compare;
+mod diameter;
 mod filter;
 mod latch;
 mod limit;
@@ -15,10 +17,19 @@ mod logic;
 mod lookup;
 mod parts;
 mod ramp;
+mod reference;
 mod regulator;
+mod s_curve;
 mod select;
+mod setpoint;
+mod sheeter;
+mod statistics;
+mod tach;
 mod timer;
+mod watchdog;
 mod winder;
+
+pub use reference::reference_page;
 
 use crate::names;
 use crate::signal::{Slot, Table, Wire};
@@ -26,7 +37,9 @@ use crate::signal::{Slot, Table, Wire};
 /// Each module's blocks.
 const FAMILIES: &[&[&Spec]] = &[
     arithmetic::BLOCKS,
+    board::BLOCKS,
     compare::BLOCKS,
+    diameter::BLOCKS,
     filter::BLOCKS,
     latch::BLOCKS,
     limit::BLOCKS,
@@ -34,8 +47,14 @@ const FAMILIES: &[&[&Spec]] = &[
     lookup::BLOCKS,
     ramp::BLOCKS,
     regulator::BLOCKS,
+    s_curve::BLOCKS,
     select::BLOCKS,
+    setpoint::BLOCKS,
+    sheeter::BLOCKS,
+    statistics::BLOCKS,
+    tach::BLOCKS,
     timer::BLOCKS,
+    watchdog::BLOCKS,
     winder::BLOCKS,
 ];
 
@@ -184,3 +203,6 @@ impl<B: Block, const INPUTS: usize, const OUTPUTS: usize> Instance for Wired<B, 
         &mut self.inputs
     }
 }
+
+#[cfg(test)]
+mod tests;
