@@ -11,6 +11,7 @@ pub mod fault;
 pub mod line;
 pub mod names;
 pub mod node;
+pub mod pls;
 pub mod program;
 pub mod signal;
 pub mod time;
