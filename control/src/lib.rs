@@ -9,6 +9,7 @@ pub mod block;
 pub mod drive;
 pub mod fault;
 pub mod line;
+pub mod interface;
 pub mod names;
 pub mod node;
 pub mod pls;
