@@ -13,6 +13,7 @@ pub mod interface;
 pub mod names;
 pub mod node;
 pub mod pls;
+pub mod profidrive;
 pub mod program;
 pub mod signal;
 pub mod time;
