@@ -74,6 +74,8 @@ faults! {
     DriveLost "drive-lost" QuickStop "A drive fell silent. Check that it runs and its link.";
     SupervisorLost "supervisor-lost" QuickStop "The supervisor stayed silent beyond the ride-through time.";
     DriveStopped "drive-stopped" QuickStop "A drive left the line while it was on. Check its run input.";
+    HostLost "host-lost" QuickStop "The host on the interface module failed while it had control. Check its loop-back.";
+    FieldbusLost "fieldbus-lost" QuickStop "The host stopped writing the PROFIdrive control word. Check its program.";
 }
 
 impl Fault {

@@ -1,12 +1,15 @@
 //! How the names that people type are matched.
 
-/// Lower case, with each run of spaces, hyphens and underscores as one underscore.
+/// Lower case, with each run of spaces, hyphens and underscores as one underscore. A final
+/// hyphen is a minus sign, as in the pin `INP-`, and stays.
 pub fn normal(name: &str) -> String {
+    let sign = if name.trim_end().ends_with('-') { "-" } else { "" };
     name.split(|c: char| c.is_whitespace() || c == '-' || c == '_')
         .filter(|word| !word.is_empty())
         .collect::<Vec<_>>()
         .join("_")
         .to_lowercase()
+        + sign
 }
 
 /// The position of `name` among `known`, in any letter case and with any separator.
@@ -60,6 +63,7 @@ mod tests {
         assert_eq!(position("Quick_Stop", ["stop", "quick-stop"]), Some(1));
         assert_eq!(position(" quick  stop", ["stop", "quick-stop"]), Some(1));
         assert_eq!(position("quickstop", ["stop", "quick-stop"]), None);
+        assert_eq!(position("inp", ["INP+", "INP-"]), None);
     }
 
     #[test]

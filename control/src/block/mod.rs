@@ -114,6 +114,15 @@ impl Spec {
             .find(|spec| names::position(name, std::iter::once(&spec.name).chain(spec.aliases)).is_some())
     }
 
+    /// What to try instead of `name`, which names no type.
+    pub fn advice(name: &str) -> String {
+        let known = Self::all().into_iter().flat_map(|spec| std::iter::once(&spec.name).chain(spec.aliases));
+        match names::closest(name, known) {
+            Some(likely) => format!("did you mean `{likely}`?"),
+            None => "`lineshaft blocks` lists the types".to_owned(),
+        }
+    }
+
     /// The reference text, in Markdown. Its first paragraph is a summary.
     pub fn about(&self) -> String {
         let lines: Vec<&str> = self.doc.lines().map(|line| line.strip_prefix(' ').unwrap_or(line)).collect();

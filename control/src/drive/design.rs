@@ -11,7 +11,7 @@ use super::sequence::{Sequence, SequenceSignals};
 use super::signals::{Application, Fixtures, Machine, Neighbours, Status};
 use super::terminals::{References, Sensors};
 use super::tune::{TuneSignals, Tuner};
-use super::{Common, Drive, Peer};
+use super::{Common, Drive, Hosts, Peer};
 use crate::line::Orders;
 use crate::node::{Blueprint, Device, Produced};
 use crate::program::{Listing, Program, declare_tables};
@@ -177,6 +177,8 @@ pub struct DriveDesign {
     pub core: Core,
     /// Its application.
     pub listing: Listing,
+    /// Its ways in for hosts.
+    pub hosts: Hosts,
 }
 
 impl DriveDesign {
@@ -192,6 +194,8 @@ impl DriveDesign {
             program: Program::new(self.listing.clone(), &catalog.defaults()),
             tuner: Tuner::new(core.tune),
             analyzer: Analyzer::new(core.analyzer.clone()),
+            hosts: self.hosts.clone(),
+            written_by_hosts: Vec::new(),
             powered_up: false,
             diameter_entered: true,
             core,

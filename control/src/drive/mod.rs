@@ -7,6 +7,7 @@ mod analyzer;
 mod design;
 mod faults;
 mod feedback;
+mod host;
 mod io;
 mod motor;
 mod protection;
@@ -20,10 +21,12 @@ mod tune;
 
 pub use analyzer::CAPTURES;
 pub use design::{Core, DriveDesign};
+pub use host::Hosts;
 
 use self::analyzer::Analyzer;
 use self::faults::Latch;
 use self::feedback::Feedback;
+use self::host::HostOrders;
 use self::motor::MotorSignals;
 use self::protection::Protections;
 use self::reference::Reference;
@@ -105,12 +108,47 @@ struct Drive {
     program: Program,
     tuner: Tuner,
     analyzer: Analyzer,
+    hosts: Hosts,
+    /// The settings that hosts wrote in this scan.
+    written_by_hosts: Vec<(Slot, f64)>,
     powered_up: bool,
     diameter_entered: bool,
 }
 
+impl Drive {
+    fn serve_hosts(&mut self, scan: &mut Scan<'_>) -> HostOrders {
+        let mut written = std::mem::take(&mut self.written_by_hosts);
+        let (common, tuning) = (&self.core.common, self.tuner.is_busy());
+        let accepts =
+            |table: &Table, written: &[(Slot, f64)]| check_diameter(common, tuning, table, written).is_ok();
+        let orders = self.hosts.scan(scan, &self.core, &mut self.latch, &mut written, accepts);
+        if !written.is_empty() {
+            self.settings_changed(scan.table, &written);
+        }
+        self.written_by_hosts = written;
+        orders
+    }
+}
+
+/// A winder's entered diameter is not retained, so its access does not lock it while running.
+fn check_diameter(
+    common: &Common,
+    tuning: bool,
+    table: &Table,
+    written: &[(Slot, f64)],
+) -> Result<(), Refusal> {
+    let running = tuning || table.bit(common.status.runx);
+    if running && written.iter().any(|(slot, _)| *slot == common.machine.entered_diameter) {
+        return Err(Refusal::NotNow(
+            "a diameter cannot be entered while running; give `off` first".to_owned(),
+        ));
+    }
+    Ok(())
+}
+
 impl Device for Drive {
     fn scan(&mut self, scan: &mut Scan<'_>) {
+        let host = self.serve_hosts(scan);
         let Self { core, latch, .. } = self;
         let common = &core.common;
         if !std::mem::replace(&mut self.powered_up, true) {
@@ -120,12 +158,12 @@ impl Device for Drive {
 
         core.io.read(scan.table, common);
         MotorSignals::measure(scan.table, common);
-        self.sequence.reset(scan, common, latch);
+        self.sequence.reset(scan, common, latch, host.reset);
         self.feedback.scan(scan, common, latch);
         self.protections.scan(scan, common, latch);
         self.reference.watch(scan, common, latch);
-        self.sequence.scan(scan, common, latch, self.tuner.is_busy());
-        self.reference.scan(scan.table, common, latch);
+        self.sequence.scan(scan, common, latch, &host, self.tuner.is_busy());
+        self.reference.scan(scan.table, common, latch, &host);
         self.program.cycle(scan.table);
 
         let testing = self.tuner.scan(scan, common);
@@ -141,12 +179,8 @@ impl Device for Drive {
     }
 
     fn check_write(&self, proposed: &Table, written: &[(Slot, f64)]) -> Result<(), Refusal> {
-        let diameter = self.core.common.machine.entered_diameter;
-        if self.is_running(proposed) && written.iter().any(|(slot, _)| *slot == diameter) {
-            return Err(Refusal::NotNow(
-                "a diameter cannot be entered while running; give `off` first".to_owned(),
-            ));
-        }
+        check_diameter(&self.core.common, self.tuner.is_busy(), proposed, written)?;
+        self.hosts.fieldbus.iter().try_for_each(|front| front.check_write(proposed))?;
         self.analyzer.check_write(proposed, written)
     }
 
@@ -157,6 +191,13 @@ impl Device for Drive {
         self.diameter_entered |=
             changed.iter().any(|(slot, _)| *slot == self.core.common.machine.entered_diameter);
         self.analyzer.settings_changed(table);
+        if let Some(front) = &mut self.hosts.fieldbus {
+            front.settings_changed(table, changed);
+        }
+    }
+
+    fn is_lent(&self, setting: Slot) -> bool {
+        self.hosts.mapped.contains(&setting)
     }
 
     fn commands(&self) -> Vec<&'static str> {
@@ -166,6 +207,11 @@ impl Device for Drive {
     fn command(&mut self, command: usize, scan: &mut Scan<'_>) -> Result<Vec<(Slot, f64)>, Refusal> {
         match COMMANDS[command].1 {
             Command::Reset => self.sequence.ask_reset(),
+            Command::Tune(Test::LockedRotor) if self.hosts.fieldbus.is_some() => {
+                return Err(Refusal::Invalid(
+                    "an AC motor has no armature to test; use `rotating-tune`".to_owned(),
+                ));
+            }
             Command::Tune(test) => self.tuner.start(test, scan, &self.core.common)?,
             Command::AcceptTune => return self.tuner.results(scan.table, &self.core.common),
             Command::AbortTune => self.tuner.abort(),

@@ -3,11 +3,13 @@
 //! The stops live here and not in an application, so that no diagram can take them away.
 
 use super::faults::Latch;
+use super::host::HostOrders;
 use super::ramp::{Ramp, Rates};
 use super::sequence::SequenceSignals;
 use super::{Common, Peer};
 use crate::fault::Fault;
 use crate::node::Scan;
+use crate::profidrive::{self, Motion};
 use crate::signal::{Signal, Slot, Table, Wire};
 use crate::time::Dwell;
 
@@ -91,7 +93,7 @@ impl Reference {
         }
     }
 
-    pub(super) fn scan(&mut self, table: &mut Table, common: &Common, latch: &Latch) {
+    pub(super) fn scan(&mut self, table: &mut Table, common: &Common, latch: &Latch, host: &HostOrders) {
         let (s, status) = (self.signals, &common.status);
         let line_on = common.orders.line_is_on(table);
         let peer_faulted = line_on && self.watched.peers.iter().any(|peer| table.bit(peer.faulted));
@@ -108,7 +110,7 @@ impl Reference {
             reference = Ramp { speed: table[line.line_speed], acceleration: table[line.line_acceleration] };
             self.ramp = reference;
         } else if table.bit(status.arm_enable) || (line_on && self.watched.master_ok.is_none()) {
-            self.advance(table, common, line_on);
+            self.advance(table, common, line_on, host);
         } else {
             // Ready to catch a roll that is still turning.
             let speed = if table.bit(status.at_zero_speed) { 0.0 } else { table[status.speed] };
@@ -122,7 +124,7 @@ impl Reference {
         table.set_bit(status.moving, reference.speed != 0.0);
     }
 
-    fn advance(&mut self, table: &Table, common: &Common, line_on: bool) {
+    fn advance(&mut self, table: &Table, common: &Common, line_on: bool, host: &HostOrders) {
         let (s, orders) = (self.signals, &common.orders);
         let top = table[common.machine.top_speed];
         let rates = |up_time: f64, down_time: f64| Rates {
@@ -131,9 +133,19 @@ impl Reference {
             jerk: top / (up_time.min(down_time).powi(2) * table[s.rounding] / 100.0),
         };
         let normal = rates(table[s.accel_time], table[s.decel_time]);
-        if table.bit(s.quick_stopping) || table.bit(orders.line_quick_stop) {
+        let quick_stop = table.bit(orders.line_quick_stop) || host.asks(Motion::QuickStop);
+        // The host's own response to its loss is a stop on the normal ramp.
+        let host_lost = host.fieldbus.is_some_and(|demand| demand.host_lost.trips());
+        if quick_stop || (table.bit(s.quick_stopping) && !host_lost) {
             let time = table[s.quick_stop_time].min(table[s.decel_time]);
             return self.ramp.approach(0.0, rates(time.min(table[s.accel_time]), time));
+        }
+        if let Some(demand) = host.fieldbus {
+            return match demand.ramp {
+                profidrive::Ramp::Follow => self.ramp.approach(demand.reference * top, normal),
+                profidrive::Ramp::Hold => self.ramp.level_off(normal),
+                profidrive::Ramp::Zero => self.ramp = Ramp::default(),
+            };
         }
         if line_on && table.bit(orders.line_hold) && table.bit(common.status.run_request) {
             return self.ramp.level_off(normal);

@@ -2,8 +2,10 @@
 
 use super::Common;
 use super::faults::Latch;
+use super::host::HostOrders;
 use crate::fault::Fault;
 use crate::node::Scan;
+use crate::profidrive::Motion;
 use crate::signal::{Signal, Table, Wire};
 use crate::time::{Dwell, Edge};
 
@@ -44,6 +46,7 @@ pub(super) struct Sequence {
     /// Every run input has been low since power-up or the last fault, so a high one is a new command.
     armed: bool,
     reset_asked: bool,
+    line_off: Edge,
     line_reset: Edge,
     input_reset: Edge,
     closing: Dwell,
@@ -56,6 +59,7 @@ impl Sequence {
             signals,
             armed: false,
             reset_asked: false,
+            line_off: Edge::default(),
             line_reset: Edge::default(),
             input_reset: Edge::default(),
             closing: Dwell::default(),
@@ -68,8 +72,9 @@ impl Sequence {
     }
 
     /// Clears the faults if a reset has come. It runs before the protections, which latch again.
-    pub(super) fn reset(&mut self, scan: &mut Scan<'_>, common: &Common, latch: &mut Latch) {
-        let reset = std::mem::take(&mut self.reset_asked)
+    pub(super) fn reset(&mut self, scan: &mut Scan<'_>, common: &Common, latch: &mut Latch, by_host: bool) {
+        let reset = by_host
+            | std::mem::take(&mut self.reset_asked)
             | self.line_reset.rose(scan.table.bit(common.orders.line_reset))
             | self.input_reset.rose(scan.table.linked_bit(self.signals.clr_flt_inp));
         scan.table.set_bit(common.status.clear_fault, reset);
@@ -79,7 +84,14 @@ impl Sequence {
     }
 
     /// Solves the rungs. `busy` keeps the drive from starting.
-    pub(super) fn scan(&mut self, scan: &mut Scan<'_>, common: &Common, latch: &mut Latch, busy: bool) {
+    pub(super) fn scan(
+        &mut self,
+        scan: &mut Scan<'_>,
+        common: &Common,
+        latch: &mut Latch,
+        host: &HostOrders,
+        busy: bool,
+    ) {
         let (s, status) = (self.signals, &common.status);
         let estop_in = scan.table.linked_bit(s.estop_input) && !scan.table.bit(common.orders.line_estop);
         scan.table.set_bit(s.estop_in, estop_in);
@@ -87,21 +99,27 @@ impl Sequence {
             latch.raise(scan, Fault::Estop, s.estop_in);
         }
         let table = &mut *scan.table;
-        let [run, thread, jog] = [s.run_input, s.thrd_input, s.jog_input].map(|link| table.linked_bit(link));
+        let in_line = host.fieldbus.is_none();
+        let [run, thread, jog] =
+            [s.run_input, s.thrd_input, s.jog_input].map(|link| in_line && table.linked_bit(link));
+        let (run, jog) = (run || host.run, jog || host.jog);
+        // An input that is still high when the line goes off must not run this section alone in a threaded web.
+        let line_went_off = self.line_off.rose(!common.orders.line_is_on(table));
+        self.armed &= !line_went_off;
         // Before the first frames arrive, a low input proves nothing.
         let informed =
             table.bit(common.neighbours.converter_ok) && table.bit(common.neighbours.supervisor_ok);
         self.armed = !latch.any() && !busy && (self.armed || (informed && !(run || thread || jog)));
         let ready = self.armed && table.bit(common.neighbours.converter_ok);
 
-        let permitted = !latch.tripped() && (ready || table.bit(status.run_request));
+        let permitted = !latch.tripped() && (ready || (table.bit(status.run_request) && !line_went_off));
         let run = permitted && run;
         let thread = permitted && thread && !run && !(jog && table.bit(s.jog_enable));
         let jog = permitted && jog && !run && !thread;
         let run_request = run || thread || jog;
         let at_zero_speed = self.at_zero_speed(table, common);
         let coming_to_rest = table.bit(status.runx) && (table.bit(status.moving) || !at_zero_speed);
-        let runx = !latch.tripped() && (run_request || coming_to_rest);
+        let runx = !latch.tripped() && !host.asks(Motion::Coast) && (run_request || coming_to_rest);
         let arm_enable = self.closing.held(runx, CONTACTOR_TIME);
         let web_intact = !latch.holds(Fault::WebBreak) && !busy;
         for (slot, on) in [
@@ -111,7 +129,7 @@ impl Sequence {
             (s.fld_econ_pt, self.idle.held(!runx && !busy && at_zero_speed, FIELD_ECONOMY_TIME)),
             (status.faulted, latch.any()),
             (status.dok_out, !latch.tripped()),
-            (status.ready, ready),
+            (status.ready, ready && in_line),
             (status.run_request, run_request),
             (status.at_zero_speed, at_zero_speed),
             (status.runx, runx),

@@ -90,7 +90,7 @@ crate::signals! {
         faulted: D004 = Signal::bit(),
         /// No fault that opens the run contact is latched.
         dok_out: D005 = Signal::bit(),
-        /// The drive would start if told to.
+        /// The drive would start if the line told it to.
         ready: D006 = Signal::bit(),
         /// Run, thread or jog is enabled.
         run_request: D007 = Signal::bit(),

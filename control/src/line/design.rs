@@ -5,7 +5,7 @@ use super::{Sequencer, State, WindDown};
 use crate::drive::{Common, Core};
 use crate::fault::Fault;
 use crate::node::{Blueprint, Consumed, Device, Produced};
-use crate::signal::{Signal, Table};
+use crate::signal::{Signal, Slot, Table};
 use crate::time::Dwell;
 
 crate::signals! {
@@ -121,6 +121,11 @@ impl LineDesign {
     pub fn orders_for(&self, supervisor: &Blueprint, drive: &Common) -> Consumed {
         let pairs = self.orders.slots().into_iter().zip(drive.orders.slots());
         supervisor.produced[0].subscribe(drive.neighbours.supervisor_ok, pairs)
+    }
+
+    /// Another node's subscription to the line's reset, which arrives in `reset`.
+    pub fn reset_for(&self, supervisor: &Blueprint, ok: Slot, reset: Slot) -> Consumed {
+        supervisor.produced[0].subscribe(ok, [(self.orders.line_reset, reset)])
     }
 
     /// The supervisor at power-up, with the line off.

@@ -39,6 +39,11 @@ pub trait Device: Send {
     /// Called between scans after settings have changed, by a write or a force.
     fn settings_changed(&mut self, _table: &mut Table, _changed: &[(Slot, f64)]) {}
 
+    /// Whether a host may have put a value of its own into `setting`, which must then not be retained.
+    fn is_lent(&self, _setting: Slot) -> bool {
+        false
+    }
+
     /// The names of the commands it takes.
     fn commands(&self) -> Vec<&'static str> {
         Vec::new()
@@ -101,6 +106,8 @@ pub struct Blueprint {
     pub produced: Vec<Produced>,
     /// What it subscribes to.
     pub consumed: Vec<Consumed>,
+    /// The names of its commands, for those who check a command before the node runs.
+    pub commands: Vec<&'static str>,
     signals: NodeSignals,
     force_slots: Vec<Slot>,
 }
@@ -111,7 +118,15 @@ impl Blueprint {
         let mut catalog = Catalog::default();
         let signals = NodeSignals::declare(&mut catalog);
         let force_slots = Forces::declare(&mut catalog);
-        Self { name: name.into(), catalog, produced: Vec::new(), consumed: Vec::new(), signals, force_slots }
+        Self {
+            name: name.into(),
+            catalog,
+            produced: Vec::new(),
+            consumed: Vec::new(),
+            commands: Vec::new(),
+            signals,
+            force_slots,
+        }
     }
 
     /// The signals that all nodes have.
@@ -209,6 +224,7 @@ impl Node {
             }
             Request::Capture(name) => self.device.capture(name).map(Reply::Capture),
             Request::Health => Ok(Reply::Health(self.health())),
+            Request::Settings => Ok(Reply::Writes(self.settings())),
         };
         self.update_counts();
         reply
@@ -302,6 +318,12 @@ impl Node {
             || Refusal::Invalid(format!("{} produces no exchange `{exchange}`", self.blueprint.name));
         self.producers[names::position(exchange, known).ok_or_else(unknown)?].disturb(how);
         Ok(())
+    }
+
+    fn settings(&self) -> Vec<(Slot, f64)> {
+        let retained = self.blueprint.catalog.listed().filter(|(_, signal)| signal.access.is_retained());
+        let own = retained.filter(|(slot, _)| !self.forces.holds(*slot) && !self.device.is_lent(*slot));
+        own.map(|(slot, _)| (slot, self.table[slot])).collect()
     }
 
     fn health(&self) -> Health {

@@ -27,6 +27,8 @@ pub enum Request {
     Capture(String),
     /// Asks for forces and link counters.
     Health,
+    /// Asks for the settings that are to be retained, as the write that would restore them.
+    Settings,
 }
 
 /// The answer to a [`Request`].
@@ -34,7 +36,7 @@ pub enum Request {
 pub enum Reply {
     /// It is done.
     Done,
-    /// The command is taken, and completes when the asker has made this write. Most need none.
+    /// A write for the asker to make or keep. A command is complete once it is made; most need none.
     Writes(Vec<(Slot, f64)>),
     /// Events, oldest first.
     Events(Vec<EventReport>),

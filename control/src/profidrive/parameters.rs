@@ -23,7 +23,7 @@ const NUMBERED: [(Number, u16, u16); 8] = [
 
 /// The front end's own IDs. 99, 102, 700, 733 and 734 are the manual's.
 fn own_ids(signals: &ProfidriveSignals) -> impl Iterator<Item = (u16, Slot)> {
-    let (settings, [measures @ .., fault_code]) = (signals.settings, signals.monitors.slots());
+    let (settings, [measures @ .., fault_code]) = (signals.settings, signals.monitors.in_order());
     let single = [
         (99, fault_code),
         (101, settings.min_frequency),

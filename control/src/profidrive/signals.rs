@@ -83,7 +83,7 @@ crate::signals! {
 
 impl Monitors {
     /// In the order of the manual's process data.
-    pub(super) fn slots(&self) -> [Slot; PROCESS_WORDS] {
+    pub(super) fn in_order(&self) -> [Slot; PROCESS_WORDS] {
         [
             self.fieldbus_frequency,
             self.fieldbus_speed,
@@ -158,7 +158,7 @@ impl ProfidriveSignals {
             (catalog[limit].min, catalog[limit].max) = (0.0, top_frequency);
         }
         catalog[settings.max_frequency].default = top_frequency;
-        for (source, monitor) in settings.process_out_source.into_iter().zip(monitors.slots()) {
+        for (source, monitor) in settings.process_out_source.into_iter().zip(monitors.in_order()) {
             catalog[source].default = monitor.as_link();
         }
         Self { host, drive, monitors, settings, top_frequency }

@@ -17,7 +17,7 @@ pub(super) fn show_monitors(signals: &ProfidriveSignals, feedback: &Feedback, ta
         feedback.dc_link_voltage,
         f64::from(feedback.fault_code),
     ];
-    for (slot, value) in signals.monitors.slots().into_iter().zip(values) {
+    for (slot, value) in signals.monitors.in_order().into_iter().zip(values) {
         table[slot] = if value.is_finite() { value } else { 0.0 };
     }
 }

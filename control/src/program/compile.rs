@@ -32,12 +32,12 @@ struct Numbering(BTreeMap<Number, Number>);
 impl Numbering {
     fn next(&mut self, catalog: &Catalog, group: char, from: usize) -> Number {
         // Below these are the core's own parameters.
-        let first_free = match group {
-            'A' | 'D' => 400,
-            'C' => 100,
-            _ => 0,
+        let start = match group {
+            'A' | 'D' => Number::new(group, 400).plus(from),
+            // A diagram has far fewer settings than pins.
+            'C' => Number::new(group, 100).plus(from / 4),
+            _ => Number::new(group, 0).plus(from),
         };
-        let start = Number::new(group, first_free).plus(from);
         let next = self.0.entry(start).or_insert(start);
         *next = catalog.free_number(*next);
         *next

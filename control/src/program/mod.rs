@@ -33,6 +33,11 @@ struct Compiled {
 }
 
 impl Listing {
+    /// Whether one of its blocks writes `slot`.
+    pub fn writes(&self, slot: Slot) -> bool {
+        self.blocks.iter().any(|block| block.outputs.contains(&slot))
+    }
+
     /// The order of execution: each block after those it reads. The blocks of a feedback loop run
     /// in the order written, so the first of them reads the last one's previous output.
     fn order(&self, table: &Table) -> Vec<usize> {
@@ -96,7 +101,7 @@ impl Program {
 
     /// Whether one of the program's blocks writes `slot`.
     pub fn writes(&self, slot: Slot) -> bool {
-        self.listing.blocks.iter().any(|block| block.outputs.contains(&slot))
+        self.listing.writes(slot)
     }
 
     /// Follows a change of links. The blocks keep their memory.

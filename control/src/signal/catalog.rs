@@ -114,7 +114,7 @@ impl Catalog {
 
     /// The signals that users see.
     pub fn listed(&self) -> impl Iterator<Item = (Slot, &Signal)> {
-        (0..).map(Slot).zip(&self.signals).filter(|(_, signal)| signal.access != Access::Hidden)
+        (0..).map(Slot).zip(&self.signals).filter(|(_, signal)| signal.is_listed())
     }
 
     /// What to try instead of `key`, which names no signal.

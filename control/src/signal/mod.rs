@@ -228,6 +228,11 @@ impl Signal {
         self.own_label.clone().unwrap_or_else(|| self.name.replace('_', " ").to_uppercase())
     }
 
+    /// Whether users see it.
+    pub fn is_listed(&self) -> bool {
+        self.access != Access::Hidden
+    }
+
     /// What a wire from this signal carries. A link cannot be wired from.
     pub fn wire(&self) -> Option<Wire> {
         match self.kind {
