@@ -1,0 +1,301 @@
+//! Applications: block diagrams in TOML, the standard ones and users' own.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use lineshaft_control::block::Spec;
+use lineshaft_control::program::{self, BlockUse, Connection, Diagram, DiagramError, Origin, Task};
+use lineshaft_control::signal::{Access, Signal, UNBOUNDED};
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::scalar::{Entries, Scalar};
+use crate::source::{Error, Source};
+use crate::units;
+
+/// The built-in diagrams, each with the start of its range of parameter numbers. Those that never
+/// meet in one drive share a range. To keep released numbers, add only at the end of a file.
+const STANDARD: [(&str, usize, &str); 10] = [
+    ("master", 380, include_str!("../applications/master.toml")),
+    ("draw", 320, include_str!("../applications/draw.toml")),
+    ("load-cell", 380, include_str!("../applications/load-cell.toml")),
+    ("unwind", 380, include_str!("../applications/unwind.toml")),
+    ("rewind", 380, include_str!("../applications/rewind.toml")),
+    ("speed-loop", 0, include_str!("../applications/speed-loop.toml")),
+    ("roll", 120, include_str!("../applications/roll.toml")),
+    ("winder", 120, include_str!("../applications/winder.toml")),
+    ("zone", 220, include_str!("../applications/zone.toml")),
+    ("tension-loop", 320, include_str!("../applications/tension-loop.toml")),
+];
+
+/// Where the parameter numbers of a user's blocks start.
+const USER_NUMBERS: usize = 400;
+const MOST_BLOCKS: usize = 2000;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ApplicationFile {
+    #[serde(rename = "format")]
+    _format: Option<i64>,
+    #[serde(default)]
+    include: Vec<Spanned<String>>,
+    #[serde(default)]
+    calibration: Entries<CalibrationEntry>,
+    #[serde(default)]
+    block: Vec<BlockEntry>,
+    #[serde(default)]
+    rewire: Entries,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct CalibrationEntry {
+    unit: Option<Spanned<String>>,
+    default: Option<Spanned<Scalar>>,
+    min: Option<Spanned<Scalar>>,
+    max: Option<Spanned<Scalar>>,
+    while_running: Option<bool>,
+    #[serde(default)]
+    constant: bool,
+    #[serde(default)]
+    about: String,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct BlockEntry {
+    name: Spanned<String>,
+    #[serde(rename = "type")]
+    kind: Spanned<String>,
+    task: Option<Spanned<usize>>,
+    unit: Option<Spanned<String>>,
+    about: Option<String>,
+    #[serde(default)]
+    inputs: Entries,
+    #[serde(default)]
+    outputs: Entries<String>,
+}
+
+/// What a file, or a section of a line file, adds to a diagram.
+pub(crate) struct Additions<'a> {
+    pub(crate) calibration: &'a Entries<CalibrationEntry>,
+    pub(crate) blocks: &'a [BlockEntry],
+    pub(crate) rewire: &'a Entries,
+}
+
+/// A value that the line file gives a calibration which has no default of its own.
+pub(crate) struct Derived {
+    pub(crate) name: &'static str,
+    pub(crate) value: f64,
+    pub(crate) range: Option<(f64, f64)>,
+}
+
+/// Gathers one drive's diagram from its files, and remembers where each part was written.
+pub(crate) struct Application {
+    pub(crate) diagram: Diagram,
+    derived: Vec<Derived>,
+    included: Vec<usize>,
+    origins: Vec<(Rc<Source>, Range<usize>)>,
+}
+
+impl Application {
+    pub(crate) fn new(derived: Vec<Derived>) -> Self {
+        Self { diagram: Diagram::default(), derived, included: Vec::new(), origins: Vec::new() }
+    }
+
+    /// Adds a built-in diagram, or the file of that name beside `source` if the name ends in `.toml`.
+    pub(crate) fn load(&mut self, name: &Spanned<String>, source: &Source) -> Result<(), Error> {
+        if !name.get_ref().to_lowercase().ends_with(".toml") {
+            return self.include(name, source);
+        }
+        let path = source.path().with_file_name("").join(name.get_ref());
+        let file = Source::read(&path).map_err(|_| {
+            source.error(
+                name.span(),
+                format!("cannot read the application {}", path.display()),
+                "give its path from the line file's folder",
+            )
+        })?;
+        self.add_file(&Rc::new(file), USER_NUMBERS)
+    }
+
+    fn include(&mut self, name: &Spanned<String>, source: &Source) -> Result<(), Error> {
+        let position =
+            source.position(name, "standard application", STANDARD.iter().map(|(name, ..)| *name))?;
+        if self.included.contains(&position) {
+            return Ok(());
+        }
+        self.included.push(position);
+        let (name, numbered_from, text) = STANDARD[position];
+        self.add_file(&Rc::new(Source::new(format!("(built in) {name}.toml"), text)), numbered_from)
+    }
+
+    fn add_file(&mut self, source: &Rc<Source>, numbered_from: usize) -> Result<(), Error> {
+        let file: ApplicationFile = source.parse()?;
+        for name in &file.include {
+            self.include(name, source)?;
+        }
+        self.add_numbered(
+            source,
+            &Additions { calibration: &file.calibration, blocks: &file.block, rewire: &file.rewire },
+            numbered_from,
+        )
+    }
+
+    /// Adds what a section of the line file says.
+    pub(crate) fn add(&mut self, source: &Rc<Source>, additions: &Additions<'_>) -> Result<(), Error> {
+        self.add_numbered(source, additions, USER_NUMBERS)
+    }
+
+    fn add_numbered(
+        &mut self,
+        source: &Rc<Source>,
+        additions: &Additions<'_>,
+        numbered_from: usize,
+    ) -> Result<(), Error> {
+        for (name, entry) in &additions.calibration.0 {
+            let signal = self.calibration(source, name, entry)?;
+            let origin = self.origin(source, entry.span());
+            self.diagram.calibrations.push((signal, numbered_from, origin));
+        }
+        for entry in additions.blocks {
+            if self.diagram.blocks.len() == MOST_BLOCKS {
+                return Err(source.error(
+                    entry.name.span(),
+                    format!("a drive holds {MOST_BLOCKS} blocks at most"),
+                    "remove some",
+                ));
+            }
+            let block = self.block(source, entry, numbered_from)?;
+            self.diagram.blocks.push(block);
+        }
+        additions.rewire.0.iter().try_for_each(|(pin, to)| self.rewire(source, pin, to))
+    }
+
+    fn calibration(
+        &self,
+        source: &Source,
+        name: &str,
+        entry: &Spanned<CalibrationEntry>,
+    ) -> Result<Signal, Error> {
+        let (span, entry) = (entry.span(), entry.get_ref());
+        let unit = checked_unit(source, &entry.unit)?;
+        // The entry names its unit once, so its numbers may go without.
+        let number = |value: &Option<Spanned<Scalar>>, default| match value.as_ref().map(Spanned::get_ref) {
+            Some(Scalar::Number(_)) => source.measure_or(value, default, "", -UNBOUNDED..=UNBOUNDED),
+            _ => source.measure_or(value, default, &unit, -UNBOUNDED..=UNBOUNDED),
+        };
+        let mut signal =
+            Signal::analog(&unit).range(number(&entry.min, -UNBOUNDED)?, number(&entry.max, UNBOUNDED)?);
+        match (
+            entry.default.as_ref().map(Spanned::get_ref),
+            self.derived.iter().find(|derived| derived.name == name),
+        ) {
+            (Some(Scalar::Bit(bit)), _) => signal = Signal::bit().default(f64::from(*bit)),
+            (Some(_), _) => signal.default = number(&entry.default, 0.0)?,
+            (None, Some(derived)) => {
+                let (min, max) = derived.range.unwrap_or((signal.min, signal.max));
+                signal = signal.default(derived.value).range(min.min(derived.value), max.max(derived.value));
+            }
+            (None, None) => {
+                let fix =
+                    "give it a `default`, or use an application that suits this section's kind and control";
+                return Err(source.error(span, format!("this section gives `{name}` no value"), fix));
+            }
+        }
+        if !(signal.min..=signal.max).contains(&signal.default) {
+            return Err(source.error(
+                span,
+                format!("the default of `{name}` is out of its range"),
+                format!("give {}", signal.allowed()),
+            ));
+        }
+        let access = match (entry.constant, entry.while_running) {
+            (true, _) => Access::Constant,
+            (false, Some(false)) => Access::Stopped,
+            (false, _) => Access::Live,
+        };
+        Ok(signal.named(name).about(&entry.about).access(access))
+    }
+
+    fn block(
+        &mut self,
+        source: &Rc<Source>,
+        entry: &BlockEntry,
+        numbered_from: usize,
+    ) -> Result<BlockUse, Error> {
+        let kind = entry.kind.get_ref();
+        let spec = Spec::find(kind).ok_or_else(|| {
+            source.error(entry.kind.span(), format!("unknown block type `{kind}`"), Spec::advice(kind))
+        })?;
+        let task = match &entry.task {
+            Some(ticks) => Task::every(*ticks.get_ref()).ok_or_else(|| {
+                source.error(
+                    ticks.span(),
+                    format!("there is no task of {} ticks", ticks.get_ref()),
+                    "use 1, 3 or 6",
+                )
+            })?,
+            None => Task::default(),
+        };
+        let output = |(pin, to): &(String, Spanned<String>)| Connection {
+            pin: pin.clone(),
+            to: to.get_ref().clone(),
+            origin: self.origin(source, to.span()),
+        };
+        Ok(BlockUse {
+            outputs: entry.outputs.0.iter().map(output).collect(),
+            inputs: entry.inputs.0.iter().map(|(pin, to)| self.connection(source, pin, to)).collect(),
+            name: entry.name.get_ref().clone(),
+            unit: checked_unit(source, &entry.unit)?,
+            about: entry.about.clone(),
+            origin: self.origin(source, entry.name.span()),
+            spec,
+            task,
+            numbered_from,
+        })
+    }
+
+    fn rewire(&mut self, source: &Rc<Source>, target: &str, to: &Spanned<Scalar>) -> Result<(), Error> {
+        let (block, pin) = target.split_once('.').ok_or_else(|| {
+            source.error(to.span(), format!("`{target}` names no pin"), "write \"BLOCK.PIN\", in quotes")
+        })?;
+        let known = self.diagram.blocks.iter().map(|block| block.name.as_str());
+        let position = source.position(&Spanned::new(to.span(), block.to_owned()), "block", known)?;
+        let connection = self.connection(source, pin, to);
+        self.diagram.blocks[position].inputs.push(connection);
+        Ok(())
+    }
+
+    fn connection(
+        &mut self,
+        source: &Rc<Source>,
+        pin: &str,
+        to: &Spanned<Scalar>,
+    ) -> Connection<program::Source> {
+        let origin = self.origin(source, to.span());
+        let to = match to.get_ref() {
+            Scalar::Text(name) => program::Source::Signal(name.clone()),
+            Scalar::Number(number) => program::Source::Number(*number),
+            Scalar::Bit(bit) => program::Source::Bit(*bit),
+        };
+        Connection { pin: pin.to_owned(), to, origin }
+    }
+
+    fn origin(&mut self, source: &Rc<Source>, span: Range<usize>) -> Origin {
+        self.origins.push((Rc::clone(source), span));
+        Origin(self.origins.len() - 1)
+    }
+
+    /// Puts the compiler's error at its place in a file.
+    pub(crate) fn locate(&self, error: DiagramError) -> Error {
+        let (source, span) = &self.origins[error.origin.0];
+        source.error(span.clone(), error.cause, error.fix)
+    }
+}
+
+fn checked_unit(source: &Source, unit: &Option<Spanned<String>>) -> Result<String, Error> {
+    let Some(unit) = unit else { return Ok(String::new()) };
+    units::check(unit.get_ref()).map_err(|problem| source.error(unit.span(), problem.cause, problem.fix))?;
+    Ok(unit.get_ref().clone())
+}

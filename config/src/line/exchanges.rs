@@ -1,0 +1,138 @@
+//! Users' own exchanges between drives.
+
+use lineshaft_control::names;
+use lineshaft_control::node::{Consumed, OnLoss, Produced};
+use lineshaft_control::signal::{Access, Signal, Slot};
+use lineshaft_control::time::{CYCLE, cycles, seconds};
+use toml::Spanned;
+
+use super::drive::Draft;
+use super::file::{ConsumerEntry, ExchangeEntry};
+use crate::source::{Error, Source};
+
+/// A drive produces and consumes this many at most, together.
+const MOST_PER_DRIVE: usize = 32;
+const MOST_SIGNALS: usize = 256;
+/// The exchanges that Lineshaft itself gives a drive.
+const STANDARD: [&str; 3] = ["autoscan", "converter", "host_port"];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Loss {
+    Hold,
+    Zero,
+    Trip,
+}
+
+pub(super) fn add(source: &Source, entries: &[ExchangeEntry], drafts: &mut [Draft]) -> Result<(), Error> {
+    let mut counts = vec![0; drafts.len()];
+    let mut enrol = |name: &Spanned<String>, drafts: &[Draft]| {
+        let drive =
+            source.position(name, "drive", drafts.iter().map(|draft| draft.blueprint.name.as_str()))?;
+        counts[drive] += 1;
+        if counts[drive] > MOST_PER_DRIVE {
+            let cause = format!("`{}` has more than {MOST_PER_DRIVE} exchanges", name.get_ref());
+            return Err(source.error(name.span(), cause, "put more signals into fewer exchanges"));
+        }
+        Ok(drive)
+    };
+    for (position, entry) in entries.iter().enumerate() {
+        let name = entry.name.get_ref();
+        names::check_identifier(name)
+            .map_err(|fix| source.error(entry.name.span(), format!("`{name}` cannot be a name"), fix))?;
+        let earlier = entries[..position].iter().map(|earlier| earlier.name.get_ref().as_str());
+        if names::position(name, earlier.chain(STANDARD)).is_some() {
+            return Err(source.error(
+                entry.name.span(),
+                format!("there is an exchange `{name}` already"),
+                "choose another name",
+            ));
+        }
+        let producer = &mut drafts[enrol(&entry.producer, drafts)?].blueprint;
+        let period = cycles(source.measure_or(&entry.period, CYCLE, "s", 0.001..=3600.0)?);
+        let sources = sources(source, entry, &producer.catalog)?;
+        let signals: Vec<Signal> = sources.iter().map(|slot| producer.catalog[*slot].clone()).collect();
+        let produced = Produced::new(&producer.name, name, period, &producer.catalog, sources);
+        producer.produced.push(produced.clone());
+        for consumer in &entry.consumer {
+            let drive = enrol(&consumer.node, drafts)?;
+            consume(source, consumer, &produced, &signals, &mut drafts[drive])?;
+        }
+    }
+    Ok(())
+}
+
+fn sources(
+    source: &Source,
+    entry: &ExchangeEntry,
+    catalog: &lineshaft_control::signal::Catalog,
+) -> Result<Vec<Slot>, Error> {
+    if !(1..=MOST_SIGNALS).contains(&entry.signals.get_ref().len()) {
+        return Err(source.error(
+            entry.signals.span(),
+            "an exchange has too few or too many signals",
+            format!("list 1 to {MOST_SIGNALS}"),
+        ));
+    }
+    let mut slots = Vec::new();
+    for name in entry.signals.get_ref() {
+        let refuse =
+            |why: &str, fix: String| source.error(name.span(), format!("`{}` {why}", name.get_ref()), fix);
+        let slot = catalog
+            .find(name.get_ref())
+            .filter(|slot| catalog[*slot].is_listed() && catalog[*slot].wire().is_some());
+        let slot = slot.ok_or_else(|| {
+            refuse(
+                &format!("is not a value of `{}`", entry.producer.get_ref()),
+                catalog.advice(name.get_ref()),
+            )
+        })?;
+        if slots.contains(&slot) {
+            return Err(refuse("is listed twice", "remove one".to_owned()));
+        }
+        slots.push(slot);
+    }
+    Ok(slots)
+}
+
+/// Gives the consumer `NAME.SIGNAL` for each signal, and `NAME.ok`.
+fn consume(
+    source: &Source,
+    entry: &ConsumerEntry,
+    produced: &Produced,
+    signals: &[Signal],
+    draft: &mut Draft,
+) -> Result<(), Error> {
+    let exchange = &produced.exchange;
+    let period = seconds(exchange.period);
+    let usual_timeout = (3.0 * period).max(seconds(Consumed::STANDARD_TIMEOUT));
+    let timeout = cycles(source.measure_or(&entry.timeout, usual_timeout, "s", period..=36_000.0)?);
+    let losses = [("hold", Loss::Hold), ("zero", Loss::Zero), ("trip", Loss::Trip)];
+    let loss = entry.on_loss.as_ref().map_or(Ok(Loss::Trip), |word| source.pick(word, &losses))?;
+
+    let catalog = &mut draft.blueprint.catalog;
+    let ok = Signal::bit().named("ok").about(format!("The exchange {} is fresh.", exchange.name));
+    let mut targets = Vec::new();
+    for signal in std::iter::once(&ok).chain(signals) {
+        let name = format!("{}.{}", exchange.name, signal.name);
+        if catalog.find(&name).is_some() {
+            let cause = format!("`{}` has a signal `{name}` already", entry.node.get_ref());
+            return Err(source.error(
+                entry.node.span(),
+                cause,
+                "list each consumer once, or rename the exchange",
+            ));
+        }
+        let mut copy =
+            Signal::analog(&signal.unit).named(&signal.name).about(&signal.about).access(Access::Input);
+        (copy.kind, copy.min, copy.max) = (signal.kind.clone(), signal.min.min(0.0), signal.max);
+        targets.push(catalog.within(&exchange.name, |catalog| catalog.add(copy)));
+    }
+    let consumed =
+        produced.subscribe(targets[0], produced.sources.iter().copied().zip(targets[1..].iter().copied()));
+    let on_loss = if loss == Loss::Zero { OnLoss::Zero } else { OnLoss::Hold };
+    draft.blueprint.consumed.push(Consumed { timeout, on_loss, ..consumed });
+    if loss == Loss::Trip {
+        draft.core.trip_without(targets[0]);
+    }
+    Ok(())
+}

@@ -1,0 +1,73 @@
+//! An interface module and the drives on its ports.
+
+use lineshaft_control::drive::DriveDesign;
+use lineshaft_control::interface::{
+    self, DrivePort, DriveStatus, InterfaceDesign, Mapping, PortError, Ports,
+};
+use lineshaft_control::node::Blueprint;
+use lineshaft_control::signal::{Catalog, UNBOUNDED};
+
+use super::file::{InterfaceEntry, MapEntry};
+use super::parameters;
+use crate::source::{Error, Source};
+
+pub(super) fn design(
+    source: &Source,
+    entry: &InterfaceEntry,
+    drives: &mut [(Blueprint, DriveDesign)],
+    width: f64,
+) -> Result<(Blueprint, InterfaceDesign), Error> {
+    let ports = match entry.ports.as_ref().map(|ports| (*ports.get_ref(), ports.span())) {
+        Some((1, _)) => Ports::One,
+        None | Some((4, _)) => Ports::Four,
+        Some((other, span)) => {
+            return Err(source.error(span, format!("there is no module with {other} ports"), "use 1 or 4"));
+        }
+    };
+    let mut module = Blueprint::new(entry.name.get_ref());
+    let design = InterfaceDesign::declare(&mut module, ports);
+    for port in &entry.port {
+        let position =
+            source.position(&port.drive, "drive", drives.iter().map(|(drive, _)| drive.name.as_str()))?;
+        let (drive, drive_design) = &mut drives[position];
+        if drive_design.hosts.port.is_some() {
+            return Err(source.error(
+                port.drive.span(),
+                format!("`{}` is on a port already", drive.name),
+                "a drive has one port",
+            ));
+        }
+        let refused = |error: PortError| match error {
+            PortError::Port(why) => source.error(port.number.span(), why, ""),
+            PortError::Mapping { position, why } => source.error(port.map[position].register.span(), why, ""),
+        };
+        let mappings = port
+            .map
+            .iter()
+            .map(|entry| mapping(source, entry, &drive.catalog, width))
+            .collect::<Result<Vec<_>, _>>()?;
+        let status = &drive_design.core.common.status;
+        let status = DriveStatus { running: status.runx, faulted: status.faulted, fault_code: status.fault };
+        let end = DrivePort::declare(drive, *port.number.get_ref(), status, &mappings).map_err(refused)?;
+        interface::connect(&design, &mut module, &end, drive).map_err(refused)?;
+        drive_design.hosts.port = Some(end);
+        drive_design.hosts.mapped = mappings.iter().map(|mapping| mapping.slot).collect();
+    }
+    parameters::apply(source, &entry.parameters, &mut module.catalog, width)?;
+    Ok((module, design))
+}
+
+fn mapping(source: &Source, entry: &MapEntry, catalog: &Catalog, width: f64) -> Result<Mapping, Error> {
+    let name = entry.parameter.get_ref();
+    let slot = catalog.find(name).filter(|slot| catalog[*slot].is_listed());
+    let slot = slot.ok_or_else(|| {
+        source.error(entry.parameter.span(), format!("unknown parameter `{name}`"), catalog.advice(name))
+    })?;
+    let scale = match &entry.scale {
+        Some(scale) => {
+            source.measure_across(scale, &catalog[slot].unit, Some(width), -UNBOUNDED..=UNBOUNDED)?
+        }
+        None => 1.0,
+    };
+    Ok(Mapping { register: *entry.register.get_ref(), slot, scale })
+}

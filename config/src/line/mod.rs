@@ -1,0 +1,224 @@
+//! Line files: the machine that one describes, and the nodes that control it.
+
+mod drive;
+mod exchanges;
+mod file;
+mod interface;
+mod machine;
+mod model;
+mod parameters;
+mod pls;
+mod sizing;
+mod tuning;
+
+use std::path::Path;
+use std::rc::Rc;
+
+use lineshaft_control::drive::{Core, DriveDesign, Hosts};
+use lineshaft_control::interface::InterfaceDesign;
+use lineshaft_control::line::LineDesign;
+use lineshaft_control::node::{Blueprint, Device, Produced, Refusal};
+use lineshaft_control::pls::PlsDesign;
+use lineshaft_control::profidrive::{Profidrive, ProfidriveSignals};
+use lineshaft_control::program::Declared;
+use lineshaft_control::signal::Signal;
+
+pub use model::*;
+pub use sizing::Sizing;
+pub use tuning::Tuning;
+
+use self::drive::{Draft, Pace, Plan};
+use self::file::LineFile;
+use crate::directory::Directory;
+use crate::source::{Error, Source};
+
+/// What a node is.
+#[derive(Debug, Clone)]
+pub enum Design {
+    /// The supervisor.
+    Supervisor(Box<LineDesign>),
+    /// A section's drive.
+    Drive(Box<DriveDesign>),
+    /// A limit switch, and the machinery around it.
+    Pls(PlsDesign, CamShaft),
+    /// An interface module.
+    Interface(Box<InterfaceDesign>),
+}
+
+impl Design {
+    /// The device at power-up.
+    pub fn device(&self, blueprint: &Blueprint) -> Box<dyn Device> {
+        match self {
+            Self::Supervisor(design) => design.device(),
+            Self::Drive(design) => design.device(&blueprint.catalog),
+            Self::Pls(design, _) => design.device(),
+            Self::Interface(design) => design.device(),
+        }
+    }
+}
+
+/// A line that has passed every check.
+#[derive(Debug, Clone)]
+pub struct Line {
+    /// The machine.
+    pub machine: Machine,
+    /// What each section asks of its motor.
+    pub sizing: Vec<Sizing>,
+    /// The derived bandwidths.
+    pub tuning: Tuning,
+    /// The supervisor, then a drive for each section, then the other nodes. They are wired to each
+    /// other, but not yet to a plant.
+    pub nodes: Vec<(Blueprint, Design)>,
+    /// What is doubtful but does not keep the line from running.
+    pub warnings: Vec<Error>,
+}
+
+impl Line {
+    /// Reads the line file at `path`.
+    pub fn load(path: &Path) -> Result<Self, Error> {
+        Self::parse(Source::read(path)?)
+    }
+
+    /// Reads a line file's text.
+    pub fn parse(source: Source) -> Result<Self, Error> {
+        let source = &Rc::new(source);
+        let file: LineFile = source.parse()?;
+        let mut reader = machine::Reader { source, warnings: Vec::new() };
+        let machine = reader.machine(&file)?;
+        let mut warnings = reader.warnings;
+        let sizing: Vec<Sizing> =
+            (0..machine.sections.len()).map(|position| Sizing::of(&machine, position)).collect();
+        for (position, (sizing, entry)) in sizing.iter().zip(&file.section).enumerate() {
+            let shortfalls = sizing.shortfalls(&machine, position).into_iter();
+            warnings.extend(shortfalls.map(|(cause, fix)| source.error(entry.motor.span(), cause, fix)));
+        }
+        let top = machine.top_speed;
+        let pace = Pace {
+            thread_speed: source.measure_or(&file.thread_speed, 0.05 * top, "m/s", 0.0..=top)?,
+            jog_speed: source.measure_or(&file.jog_speed, 0.02 * top, "m/s", 0.0..=top)?,
+            tension_time: source.measure_or(&file.tension_time, 2.0, "s", 0.1..=15.0)?,
+        };
+        let tuning = Tuning::of(&machine);
+        let nodes = nodes(source, &file, &Plan { machine: &machine, tuning, pace })?;
+        Ok(Self { machine, sizing, tuning, nodes, warnings })
+    }
+}
+
+fn nodes(source: &Rc<Source>, file: &LineFile, plan: &Plan<'_>) -> Result<Vec<(Blueprint, Design)>, Error> {
+    let (machine, width) = (plan.machine, plan.machine.web.width);
+    let (mut drives, fieldbuses) = drives(source, file, plan)?;
+    let modules = file
+        .interface
+        .iter()
+        .map(|entry| interface::design(source, entry, &mut drives, width))
+        .collect::<Result<Vec<_>, _>>()?;
+    let (supervisor, sequence) = supervisor(source, file, plan, &drives)?;
+
+    let mut nodes = Vec::new();
+    for (((mut blueprint, mut design), fieldbus), (entry, section)) in
+        drives.into_iter().zip(fieldbuses).zip(file.section.iter().zip(&machine.sections))
+    {
+        let catalog = &mut blueprint.catalog;
+        let given = parameters::apply(source, &entry.parameters, catalog, width)?;
+        // The tach's scaling follows a type given here, unless it is given too.
+        design.core.feedback.calibrate(catalog, section.motor.encoder_pulses);
+        given.iter().for_each(|(slot, value)| catalog[*slot].default = *value);
+        design.hosts.fieldbus = fieldbus.map(|signals| Profidrive::new(signals, catalog));
+        let refused =
+            |why: Refusal| source.error(entry.name.span(), why.to_string(), "correct its `parameters`");
+        design.device(catalog).check_write(&catalog.defaults(), &given).map_err(refused)?;
+        blueprint.consumed.push(sequence.orders_for(&supervisor, &design.core.common));
+        nodes.push((blueprint, Design::Drive(Box::new(design))));
+    }
+    for entry in &file.pls {
+        let shaft = pls::shaft(source, entry, machine)?;
+        let (mut blueprint, design) = pls::design(source, entry, machine)?;
+        let ok = blueprint.catalog.mirror(|catalog| catalog.add(Signal::bit()));
+        blueprint.consumed.push(sequence.reset_for(&supervisor, ok, design.fault_reset()));
+        nodes.push((blueprint, Design::Pls(design, shaft)));
+    }
+    nodes.extend(
+        modules.into_iter().map(|(blueprint, design)| (blueprint, Design::Interface(Box::new(design)))),
+    );
+    nodes.insert(0, (supervisor, Design::Supervisor(Box::new(sequence))));
+    for (blueprint, design) in &mut nodes {
+        blueprint.commands = design.device(blueprint).commands();
+    }
+    Ok(nodes)
+}
+
+/// The drives, and the PROFIdrive signals of each that has them.
+type Drives = (Vec<(Blueprint, DriveDesign)>, Vec<Option<ProfidriveSignals>>);
+
+/// Every drive's outputs are declared before any input is wired, so that drives can read each other's.
+fn drives(source: &Rc<Source>, file: &LineFile, plan: &Plan<'_>) -> Result<Drives, Error> {
+    let mut drafts: Vec<Draft> = (0..file.section.len()).map(|position| plan.draft(position)).collect();
+    let autoscans: Vec<Produced> =
+        drafts.iter().map(|draft| draft.blueprint.produced[Core::AUTOSCAN].clone()).collect();
+    let applications = file
+        .section
+        .iter()
+        .enumerate()
+        .map(|(position, entry)| plan.application(position, entry, source))
+        .collect::<Result<Vec<_>, _>>()?;
+    let mut declared = Vec::new();
+    for (position, (draft, application)) in drafts.iter_mut().zip(&applications).enumerate() {
+        plan.link(position, draft, &autoscans);
+        let (catalog, writable) = (&mut draft.blueprint.catalog, draft.core.common.application.slots());
+        declared.push(
+            Declared::new(&application.diagram, catalog, &writable)
+                .map_err(|error| application.locate(error))?,
+        );
+        if catalog.find("tension_setpoint").is_none() {
+            catalog.add(
+                Signal::analog("N")
+                    .constant(0.0)
+                    .named("tension_setpoint")
+                    .about("This section holds no tension."),
+            );
+        }
+    }
+    exchanges::add(source, &file.exchange, &mut drafts)?;
+
+    let mut drives = (Vec::new(), Vec::new());
+    for (((Draft { mut blueprint, core, fieldbus }, declared), application), entry) in
+        drafts.into_iter().zip(declared).zip(&applications).zip(&file.section)
+    {
+        let listing =
+            declared.wire(&mut blueprint.catalog, core.tables).map_err(|error| application.locate(error))?;
+        if !listing.writes(core.common.application.torque_reference) {
+            let place = entry.application.as_ref().unwrap_or(&entry.name).span();
+            return Err(source.error(
+                place,
+                "no block of this application writes `torque_reference`",
+                "name one so, or include \"speed-loop\"",
+            ));
+        }
+        drives.0.push((blueprint, DriveDesign { core, listing, hosts: Hosts::default() }));
+        drives.1.push(fieldbus);
+    }
+    Ok(drives)
+}
+
+fn supervisor(
+    source: &Source,
+    file: &LineFile,
+    plan: &Plan<'_>,
+    drives: &[(Blueprint, DriveDesign)],
+) -> Result<(Blueprint, LineDesign), Error> {
+    let machine = plan.machine;
+    let mut blueprint = Blueprint::new(Directory::LINE);
+    let drive_blueprints: Vec<&Blueprint> = drives.iter().map(|(drive, _)| drive).collect();
+    let design = LineDesign::declare(
+        &mut blueprint,
+        &drive_blueprints,
+        machine.master,
+        &drives[machine.master].1.core.common,
+    );
+    let setpoint = &mut blueprint.catalog[design.signals.speed_setpoint];
+    (setpoint.min, setpoint.max) = (0.0, machine.top_speed);
+    setpoint.default =
+        source.measure_or(&file.speed_setpoint, plan.pace.thread_speed, "m/s", 0.0..=machine.top_speed)?;
+    parameters::apply(source, &file.parameters, &mut blueprint.catalog, machine.web.width)?;
+    Ok((blueprint, design))
+}

@@ -1,0 +1,219 @@
+//! `[[step]]`: what is done to a line, and when.
+
+use std::collections::BTreeMap;
+
+use lineshaft_control::names;
+use lineshaft_control::node::{Disturbance, Request};
+use lineshaft_control::signal::Slot;
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::Context;
+use crate::directory::{Address, Directory};
+use crate::scalar::{Entries, Scalar};
+use crate::source::Error;
+
+type Word = Spanned<String>;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct StepEntry {
+    at: Spanned<Scalar>,
+    #[serde(default)]
+    set: Entries,
+    #[serde(default)]
+    force: Entries,
+    #[serde(default)]
+    release: Vec<Word>,
+    command: Option<Word>,
+    fault: Option<Word>,
+    clear: Option<Word>,
+    on: Option<Word>,
+    value: Option<Spanned<Scalar>>,
+    refused: Option<String>,
+}
+
+/// One thing to do.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Action {
+    /// Writes to one or more nodes, all or none.
+    Write(BTreeMap<usize, Vec<(Slot, f64)>>),
+    /// Any other request to one node.
+    Ask(usize, Request),
+}
+
+/// An action and its time.
+#[derive(Debug, Clone)]
+pub struct Step {
+    /// It is done before this cycle.
+    pub cycle: u64,
+    /// What is done.
+    pub action: Action,
+    /// If it should be refused: text that the refusal must contain.
+    pub refused: Option<String>,
+}
+
+/// A fault that a scenario can inject: a name for writing one of the plant's signals.
+#[derive(Debug, Clone, Copy)]
+pub struct PlantFault {
+    /// Its name after `fault =`.
+    pub name: &'static str,
+    /// The signal, after `plant.NODE.`.
+    pub signal: &'static str,
+    /// The value written, unless the step gives one.
+    pub value: Option<f64>,
+}
+
+const fn fault(name: &'static str, signal: &'static str, value: Option<f64>) -> PlantFault {
+    PlantFault { name, signal, value }
+}
+
+/// Every fault of the plant.
+pub const FAULTS: &[PlantFault] = &[
+    fault("web-break", "web_break", Some(1.0)),
+    fault("jam", "jammed", Some(1.0)),
+    fault("load-torque", "load_torque", None),
+    fault("tach-loss", "tach_gain_1", Some(0.0)),
+    fault("tach-2-loss", "tach_gain_2", Some(0.0)),
+    fault("field-loss", "field_most", Some(0.0)),
+    fault("field-stuck", "field_least", Some(100.0)),
+    fault("current-error", "current_error", None),
+    fault("supply-voltage", "supply_volts", None),
+    fault("supply-frequency", "line_freq", None),
+    fault("control-power", "control_power", Some(0.0)),
+    fault("heat-sink", "heat_sink", None),
+    fault("resolver-loss", "resolver_broken", Some(1.0)),
+];
+
+const LINK_FAULTS: [(&str, Disturbance); 2] =
+    [("exchange-loss", Disturbance::Silence), ("exchange-layout", Disturbance::WrongLayout)];
+
+/// The actions of one entry, in the order that they are done.
+pub(super) fn read(context: &Context<'_>, entry: &Spanned<StepEntry>) -> Result<Vec<Step>, Error> {
+    let (source, entry) = (context.source, entry.get_ref());
+    let mut actions = Vec::new();
+    if !entry.set.0.is_empty() {
+        let mut writes: BTreeMap<usize, Vec<(Slot, f64)>> = BTreeMap::new();
+        for (name, given) in &entry.set.0 {
+            let address = context.signal(name, given.span())?;
+            let value = if entry.refused.is_some() {
+                context.value(address, given)?
+            } else {
+                writable(context, address, given)?
+            };
+            writes.entry(address.node).or_default().push((address.slot, value));
+        }
+        actions.push(Action::Write(writes));
+    }
+    for (name, given) in &entry.force.0 {
+        let address = context.signal(name, given.span())?;
+        let value = context.directory.forced_value(address, given.get_ref());
+        let value = value.map_err(|problem| source.error(given.span(), problem.cause, problem.fix))?;
+        actions.push(Action::Ask(address.node, Request::Force(address.slot, value)));
+    }
+    for name in &entry.release {
+        let address = context.signal(name.get_ref(), name.span())?;
+        actions.push(Action::Ask(address.node, Request::Release(Some(address.slot))));
+    }
+    for (name, inject) in [(&entry.fault, true), (&entry.clear, false)] {
+        actions.extend(name.as_ref().map(|name| plant_fault(context, entry, name, inject)).transpose()?);
+    }
+    let has_fault = entry.fault.is_some() || entry.clear.is_some();
+    if let Some(name) = &entry.command {
+        actions.push(command(context, name, entry.on.as_ref().filter(|_| !has_fault))?);
+    }
+    let stray = [
+        entry.on.as_ref().map(Spanned::span).filter(|_| !has_fault && entry.command.is_none()),
+        entry.value.as_ref().map(Spanned::span).filter(|_| entry.fault.is_none()),
+    ];
+    if let Some(span) = stray.into_iter().flatten().next() {
+        return Err(source.error(
+            span,
+            "this key has no `fault` or `command` to go with",
+            "add one, or remove the key",
+        ));
+    }
+    if actions.is_empty() {
+        return Err(source.error(
+            entry.at.span(),
+            "this step does nothing",
+            "give it `set`, `command`, `fault`, `clear`, `force` or `release`",
+        ));
+    }
+    let cycle = context.cycle(&entry.at)?;
+    Ok(actions.into_iter().map(|action| Step { cycle, action, refused: entry.refused.clone() }).collect())
+}
+
+fn writable(context: &Context<'_>, address: Address, given: &Spanned<Scalar>) -> Result<f64, Error> {
+    let value = context.value(address, given)?;
+    context
+        .directory
+        .check_write(address, value)
+        .map_err(|why| context.source.error(given.span(), why, ""))?;
+    Ok(value)
+}
+
+fn node(context: &Context<'_>, name: &str, span: std::ops::Range<usize>) -> Result<usize, Error> {
+    context.directory.node(name).map_err(|problem| context.source.error(span, problem.cause, problem.fix))
+}
+
+fn command(context: &Context<'_>, name: &Word, on: Option<&Word>) -> Result<Action, Error> {
+    let node = on.map_or_else(
+        || node(context, Directory::LINE, name.span()),
+        |on| node(context, on.get_ref(), on.span()),
+    )?;
+    context.source.position(name, "command", context.directory.nodes()[node].commands.iter().copied())?;
+    Ok(Action::Ask(node, Request::Command(name.get_ref().clone())))
+}
+
+fn plant_fault(context: &Context<'_>, entry: &StepEntry, name: &Word, inject: bool) -> Result<Action, Error> {
+    let (source, directory) = (context.source, context.directory);
+    let known = FAULTS.iter().map(|fault| fault.name).chain(LINK_FAULTS.map(|(name, _)| name));
+    let position = source.position(name, "fault", known)?;
+    let on = entry.on.as_ref().ok_or_else(|| {
+        source.error(name.span(), "a fault needs a place", "add `on`, with the name of a section")
+    })?;
+    let Some(fault) = FAULTS.get(position) else {
+        return link_fault(
+            context,
+            on,
+            if inject { LINK_FAULTS[position - FAULTS.len()].1 } else { Disturbance::None },
+        );
+    };
+    let node = &directory.nodes()[node(context, on.get_ref(), on.span())?].name;
+    let address = directory.find(&format!("{}.{node}.{}", Directory::PLANT, fault.signal)).map_err(|_| {
+        let able =
+            directory.nodes().iter().map(|node| &node.name).filter(|node| {
+                directory.find(&format!("{}.{node}.{}", Directory::PLANT, fault.signal)).is_ok()
+            });
+        source.error(
+            on.span(),
+            format!("`{node}` cannot have the fault `{}`", fault.name),
+            names::advice("", able),
+        )
+    })?;
+    let value = match (&entry.value, fault.value) {
+        _ if !inject => directory.signal(address).default,
+        (Some(given), _) => writable(context, address, given)?,
+        (None, Some(value)) => value,
+        (None, None) => {
+            let fix = format!("add `value`: {}", directory.signal(address).allowed());
+            return Err(source.error(name.span(), format!("the fault `{}` needs a size", fault.name), fix));
+        }
+    };
+    Ok(Action::Write(BTreeMap::from([(address.node, vec![(address.slot, value)])])))
+}
+
+/// `on` is `NODE.EXCHANGE`.
+fn link_fault(context: &Context<'_>, on: &Word, how: Disturbance) -> Result<Action, Error> {
+    let nodes = context.directory.nodes().iter().enumerate();
+    let exchanges = nodes.flat_map(|(position, node)| {
+        node.produced.iter().map(move |produced| (position, &produced.exchange))
+    });
+    let named: Vec<_> = exchanges
+        .map(|(node, exchange)| (format!("{}.{}", exchange.producer, exchange.name), node, exchange))
+        .collect();
+    let (_, node, exchange) =
+        &named[context.source.position(on, "exchange", named.iter().map(|(name, ..)| name.as_str()))?];
+    Ok(Action::Ask(*node, Request::Disturb(exchange.name.clone(), how)))
+}

@@ -1,0 +1,235 @@
+//! The text of a user's file, and errors that point into it.
+
+use std::io::Read;
+use std::ops::{Range, RangeInclusive};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use lineshaft_control::names;
+use lineshaft_control::signal::rounded;
+use serde::de::DeserializeOwned;
+use toml::Spanned;
+
+use crate::scalar::Scalar;
+
+/// No file is read beyond this. A line of a hundred sections takes a thousandth of it.
+const MOST_BYTES: u64 = 64 << 20;
+
+/// The version of the line, scenario and application formats.
+const FORMAT: i64 = 1;
+
+/// Something wrong, or worth a warning, in a user's file.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Error {
+    /// `file`, or `file:line:column`.
+    place: String,
+    excerpt: Option<String>,
+    cause: String,
+    fix: String,
+}
+
+impl std::fmt::Display for Error {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let printable = |text: &str| text.replace(char::is_control, " ");
+        write!(f, "{}: {}", printable(&self.place), printable(&self.cause))?;
+        if let Some(excerpt) = &self.excerpt {
+            write!(f, "\n    {}", printable(excerpt))?;
+        }
+        if !self.fix.is_empty() {
+            write!(f, "\n  fix: {}", printable(&self.fix))?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// A file's name and decoded text.
+#[derive(Debug, Clone)]
+pub struct Source {
+    path: PathBuf,
+    text: String,
+}
+
+impl Source {
+    /// Text that is already in memory. `name` stands for its file in errors.
+    pub fn new(name: impl Into<PathBuf>, text: impl Into<String>) -> Self {
+        Self { path: name.into(), text: text.into() }
+    }
+
+    /// Reads a file in UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let unread = Self::new(path, "");
+        let mut bytes = Vec::new();
+        std::fs::File::open(path)
+            .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
+            .map_err(|error| unread.file_error(format!("cannot read it: {error}"), "check the path"))?;
+        if bytes.len() as u64 > MOST_BYTES {
+            return Err(
+                unread.file_error(format!("it is larger than {} MiB", MOST_BYTES >> 20), "check the path")
+            );
+        }
+        let (text, _, _) = encoding_of(&bytes).decode(&bytes);
+        Ok(Self::new(path, text.replace("\r\n", "\n").replace('\r', "\n")))
+    }
+
+    /// The decoded text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The file's path.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// An error about the file as a whole.
+    pub fn file_error(&self, cause: impl Into<String>, fix: impl Into<String>) -> Error {
+        Error { place: self.path.display().to_string(), excerpt: None, cause: cause.into(), fix: fix.into() }
+    }
+
+    /// An error about the text in `span`.
+    pub fn error(&self, span: Range<usize>, cause: impl Into<String>, fix: impl Into<String>) -> Error {
+        const MOST_QUOTED: usize = 160;
+        let (before, after) = self.text.split_at(self.text.floor_char_boundary(span.start));
+        let line_start = &before[before.rfind('\n').map_or(0, |end| end + 1)..];
+        let (line, column) = (before.matches('\n').count() + 1, line_start.chars().count() + 1);
+        let whole_line = line_start.chars().chain(after.chars().take_while(|c| *c != '\n'));
+        let quoted: String =
+            whole_line.skip(column.saturating_sub(MOST_QUOTED - 30)).take(MOST_QUOTED).collect();
+        Error {
+            place: format!("{}:{line}:{column}", self.path.display()),
+            excerpt: Some(format!("line {line} | {}", quoted.trim_end())),
+            cause: cause.into(),
+            fix: fix.into(),
+        }
+    }
+
+    /// Reads the file as TOML of the shape `T`.
+    pub(crate) fn parse<T: DeserializeOwned>(&self) -> Result<T, Error> {
+        #[derive(serde::Deserialize)]
+        struct Versioned {
+            format: Option<Spanned<i64>>,
+        }
+        let read = |error: toml::de::Error| {
+            let (cause, fix) = explain(error.message());
+            self.error(error.span().unwrap_or(0..0), cause, fix)
+        };
+        // First, since a later format may have keys that this release does not know.
+        if let Some(format) = toml::from_str::<Versioned>(&self.text).map_err(read)?.format
+            && *format.get_ref() != FORMAT
+        {
+            let cause = format!("this release reads format {FORMAT}, not {}", format.get_ref());
+            return Err(self.error(format.span(), cause, "use the Lineshaft that the file was written for"));
+        }
+        toml::from_str(&self.text).map_err(read)
+    }
+
+    /// The value in `unit`, which must lie in `range`.
+    pub(crate) fn measure(
+        &self,
+        value: &Spanned<Scalar>,
+        unit: &str,
+        range: RangeInclusive<f64>,
+    ) -> Result<f64, Error> {
+        self.measure_across(value, unit, None, range)
+    }
+
+    /// As [`Source::measure`], with a default for a key that is left out.
+    pub(crate) fn measure_or(
+        &self,
+        value: &Option<Spanned<Scalar>>,
+        default: f64,
+        unit: &str,
+        range: RangeInclusive<f64>,
+    ) -> Result<f64, Error> {
+        value.as_ref().map_or(Ok(default), |value| self.measure(value, unit, range))
+    }
+
+    /// As [`Source::measure`], where a force may also be given per unit of the web's `width`.
+    pub(crate) fn measure_across(
+        &self,
+        value: &Spanned<Scalar>,
+        unit: &str,
+        width: Option<f64>,
+        range: RangeInclusive<f64>,
+    ) -> Result<f64, Error> {
+        let key = self.key_before(value.span());
+        let measure = value
+            .get_ref()
+            .measure(unit, width)
+            .map_err(|problem| self.error(value.span(), format!("{key}: {}", problem.cause), problem.fix))?;
+        // A limit given in other units may differ in its last digits.
+        if !(range.start() - range.start().abs() * 1e-9..=range.end() + range.end().abs() * 1e-9)
+            .contains(&measure)
+        {
+            let allowed = format!("give {} to {} {unit}", rounded(*range.start()), rounded(*range.end()));
+            return Err(self.error(
+                value.span(),
+                format!("{key}: {} is out of range", value.get_ref()),
+                allowed.trim_end(),
+            ));
+        }
+        Ok(measure.clamp(*range.start(), *range.end()))
+    }
+
+    /// The option that `word` names, in any letter case.
+    pub(crate) fn pick<T: Copy>(&self, word: &Spanned<String>, options: &[(&str, T)]) -> Result<T, Error> {
+        let position =
+            self.position(word, &self.key_before(word.span()), options.iter().map(|(name, _)| *name))?;
+        Ok(options[position].1)
+    }
+
+    /// The position of `word` among `known`, each of which is a `what`.
+    pub(crate) fn position<'a>(
+        &self,
+        word: &Spanned<String>,
+        what: &str,
+        known: impl Iterator<Item = &'a str> + Clone,
+    ) -> Result<usize, Error> {
+        names::position(word.get_ref(), known.clone()).ok_or_else(|| {
+            self.error(
+                word.span(),
+                format!("unknown {what} `{}`", word.get_ref()),
+                names::advice(word.get_ref(), known),
+            )
+        })
+    }
+
+    /// The key of the value in `span`.
+    fn key_before(&self, span: Range<usize>) -> String {
+        let before = self.text.get(..span.start).and_then(|text| text.trim_end().strip_suffix('='));
+        let key = before.and_then(|text| text.rsplit(['\n', '{', ',']).next());
+        key.map_or("value", |key| key.trim().trim_matches('"')).to_owned()
+    }
+}
+
+fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    match (Encoding::for_bom(bytes), bytes) {
+        (Some((encoding, _)), _) => encoding,
+        // Text that starts in ASCII shows UTF-16 by its zeros.
+        (None, [0, 1..=255, ..]) => UTF_16BE,
+        (None, [1..=255, 0, ..]) => UTF_16LE,
+        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    }
+}
+
+/// Rewords the TOML reader's message as a cause and a fix.
+fn explain(message: &str) -> (String, String) {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    match (message.split_once(" `").map(|(kind, _)| kind), quoted.next()) {
+        (Some("unknown field"), Some(key)) => (format!("unknown key `{key}`"), names::advice(key, quoted)),
+        (Some("missing field"), Some(key)) => {
+            (format!("the key `{key}` is missing here"), "add it".to_owned())
+        }
+        _ if message.starts_with("invalid") && message.contains("expected") => (
+            message.to_owned(),
+            "check the quotes and brackets; a quantity is text, such as \"4 m\"".to_owned(),
+        ),
+        _ => (
+            message.to_owned(),
+            "check the TOML syntax; a quantity goes in quotes, such as \"4 m\"".to_owned(),
+        ),
+    }
+}
