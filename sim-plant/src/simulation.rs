@@ -1,0 +1,74 @@
+//! A line's nodes with the simulated plant wired to them.
+
+use std::sync::Arc;
+
+use lineshaft_config::line::{Design, Machine};
+use lineshaft_config::{Directory, Line};
+use lineshaft_control::node::{Blueprint, Node};
+use lineshaft_control::signal::Slot;
+
+use crate::cams::CamSlots;
+use crate::plant::{Plant, SectionSlots};
+
+/// Everything needed to power up a line on a simulated plant, any number of times.
+pub struct Simulation {
+    /// The machine.
+    pub machine: Machine,
+    /// The nodes: the supervisor, a drive for each section, the other controllers, and last the plant.
+    pub directory: Directory,
+    designs: Vec<Design>,
+    sections: Vec<SectionSlots>,
+    pub(crate) cams: Vec<CamSlots>,
+}
+
+impl Simulation {
+    /// Adds a plant to `line`.
+    pub fn new(line: Line) -> Self {
+        let Line { machine, mut nodes, .. } = line;
+        let mut plant = Blueprint::new(Directory::PLANT);
+        let (mut sections, mut cams) = (Vec::new(), Vec::new());
+        for (blueprint, design) in &mut nodes {
+            match design {
+                Design::Drive(drive) => {
+                    sections.push(SectionSlots::declare(
+                        &mut plant,
+                        blueprint,
+                        &drive.core.common,
+                        &machine,
+                        sections.len(),
+                    ));
+                }
+                Design::Pls(switch, shaft) => {
+                    cams.push(CamSlots::declare(&mut plant, blueprint, switch, shaft))
+                }
+                Design::Supervisor(_) | Design::Interface(_) => {}
+            }
+        }
+        let (blueprints, designs): (Vec<_>, _) = nodes.into_iter().unzip();
+        let directory =
+            Directory::new(blueprints.into_iter().chain([plant]).map(Arc::new).collect(), machine.web.width);
+        Self { machine, directory, designs, sections, cams }
+    }
+
+    /// Every node at power-up, in the directory's order. `seed` seeds the sensors' noise.
+    pub fn power_up(&self, seed: u64) -> Vec<Node> {
+        let node = |(position, blueprint): (usize, &Arc<Blueprint>)| {
+            let device = match self.designs.get(position) {
+                Some(design) => design.device(blueprint),
+                None => Box::new(Plant::new(&self.machine, &self.sections, &self.cams, seed)),
+            };
+            Node::new(Arc::clone(blueprint), device)
+        };
+        self.directory.nodes().iter().enumerate().map(node).collect()
+    }
+
+    /// The plant's position in the directory.
+    pub(crate) fn plant(&self) -> usize {
+        self.designs.len()
+    }
+
+    /// The write to the plant that takes all web out of the machine.
+    pub(crate) fn unthreading(&self) -> Vec<(Slot, f64)> {
+        self.sections.iter().filter_map(|section| Some((section.held?.1, 1.0))).collect()
+    }
+}
