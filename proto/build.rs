@@ -1,1 +1,16 @@
-fn main() {}
+//! Generates the Rust code of the `.proto` files, without needing `protoc`.
+
+use std::path::PathBuf;
+
+use prost::Message;
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    println!("cargo::rerun-if-changed=lineshaft");
+    let descriptors = protox::compile(["lineshaft/v1/line.proto", "lineshaft/v1/bus.proto"], ["."])?;
+    std::fs::write(
+        PathBuf::from(std::env::var("OUT_DIR")?).join("descriptors.bin"),
+        descriptors.encode_to_vec(),
+    )?;
+    tonic_prost_build::configure().compile_fds(descriptors)?;
+    Ok(())
+}
