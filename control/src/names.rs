@@ -29,6 +29,11 @@ pub fn check_identifier(name: &str) -> Result<(), &'static str> {
     Ok(())
 }
 
+/// Free text, such as a line's name, as one part of a key or a path.
+pub fn plain(text: &str) -> String {
+    text.replace(|c: char| !c.is_alphanumeric() && c != '-', "_")
+}
+
 /// The known name that `name` is most likely a misspelling of.
 pub fn closest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
     const LEAST_LIKENESS: f64 = 0.55;
