@@ -18,6 +18,11 @@ pub enum Scalar {
 }
 
 impl Scalar {
+    /// Whether it is the word `default`, which stands for the line file's value.
+    pub fn is_default(&self) -> bool {
+        names::normal(&self.to_string()) == "default"
+    }
+
     /// The quantity in `unit`. With the web's `width`, a force may be given per unit of width.
     pub(crate) fn measure(&self, unit: &str, width: Option<f64>) -> Result<f64, Problem> {
         match self {
@@ -32,7 +37,7 @@ impl Scalar {
         let text = self.to_string();
         let unknown = |fix| Problem { cause: format!("`{text}` is not a value for it"), fix };
         match (&signal.kind, names::normal(&text).as_str()) {
-            (_, "default") => Ok(signal.default),
+            _ if self.is_default() => Ok(signal.default),
             (Kind::Bit, "true" | "on" | "yes") => Ok(1.0),
             (Kind::Bit, "false" | "off" | "no") => Ok(0.0),
             (Kind::Bit, _) => self.measure("", None).map_err(|_| unknown("give 0 or 1".to_owned())),

@@ -177,8 +177,7 @@ impl Plan<'_> {
     /// The speed at which running out of slack adds at most a quarter of the breaking tension.
     fn take_up_speed(&self, position: usize) -> f64 {
         let (machine, section) = (self.machine, &self.machine.sections[position]);
-        let mass =
-            section.diameters().map(|diameter| section.mass(diameter, &machine.web)).fold(0.0, f64::max);
+        let (_, mass) = section.mass_range(&machine.web);
         let snap = |span: usize| {
             0.25 * machine.web.breaking_tension
                 / (mass * machine.web.stiffness() / machine.spans[span].length).sqrt()

@@ -418,7 +418,7 @@ impl Reader<'_> {
                 .flatten()
                 .map(|span| machine.spans[span].length)
                 .fold(f64::INFINITY, f64::min);
-            1.0 / (shortest * machine.sections[*i].least_mass(&machine.web))
+            1.0 / (shortest * machine.sections[*i].mass_range(&machine.web).0)
         };
         let worst =
             (0..machine.sections.len()).max_by(|a, b| rigidity(a).total_cmp(&rigidity(b))).unwrap_or(0);

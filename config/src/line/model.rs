@@ -52,7 +52,7 @@ impl Machine {
 
     /// An upper bound on the frequency, in rad/s, at which the rolls bounce on the web.
     pub fn highest_mode(&self) -> f64 {
-        let masses: Vec<f64> = self.sections.iter().map(|section| section.least_mass(&self.web)).collect();
+        let masses: Vec<f64> = self.sections.iter().map(|section| section.mass_range(&self.web).0).collect();
         let mut rows = vec![0.0; masses.len()];
         // Gershgorin's bound on the symmetric form of the chain of masses and springs.
         for (i, span) in self.spans.iter().enumerate() {
@@ -186,7 +186,7 @@ impl Section {
     }
 
     /// Its inertia as the web feels it.
-    pub fn mass(&self, diameter: f64, web: &Web) -> f64 {
+    fn mass(&self, diameter: f64, web: &Web) -> f64 {
         4.0 * self.inertia(diameter, web) / diameter.powi(2)
     }
 
@@ -198,9 +198,10 @@ impl Section {
         (0..=STEPS).map(move |step| core * (full / core).powf(f64::from(step) / f64::from(STEPS)))
     }
 
-    /// Its least mass over that range.
-    pub(super) fn least_mass(&self, web: &Web) -> f64 {
-        self.diameters().map(|diameter| self.mass(diameter, web)).fold(f64::INFINITY, f64::min)
+    /// Its least and greatest mass over the range of its diameter.
+    pub fn mass_range(&self, web: &Web) -> (f64, f64) {
+        let masses = self.diameters().map(|diameter| self.mass(diameter, web));
+        masses.fold((f64::INFINITY, 0.0), |(least, most), mass| (least.min(mass), most.max(mass)))
     }
 }
 

@@ -10,7 +10,7 @@ use lineshaft_config::{Address, Directory, Scenario};
 use lineshaft_control::node::{EventReport, Refusal, Reply, Request};
 use lineshaft_control::time::{CYCLES_PER_SECOND, seconds};
 
-pub use trace::{EdgeList, Trace, write_capture};
+pub use trace::{EdgeList, Trace};
 pub use verdict::Verdict;
 
 use crate::Simulation;

@@ -1,12 +1,10 @@
 //! Runs as CSV. Rows are written as they come, so a long run needs no more memory than a short one.
 
-use std::fmt::Write as _;
 use std::io::{self, Write};
 
+use lineshaft_config::csv::Rows;
 use lineshaft_config::{Address, Directory, Scenario};
-use lineshaft_control::node::Capture;
-use lineshaft_control::signal::Catalog;
-use lineshaft_control::time::{CYCLE, seconds};
+use lineshaft_control::time::seconds;
 
 use super::{Observer, Rig};
 use crate::Simulation;
@@ -14,40 +12,6 @@ use crate::Simulation;
 const LINE_SIGNALS: [&str; 5] = ["state", "speed", "speed_setpoint", "fault", "fault_section"];
 const DRIVE_SIGNALS: [&str; 6] = ["speed", "tension", "tension_setpoint", "diameter", "current", "fault"];
 const PLANT_SIGNALS: [&str; 3] = ["speed", "tension", "diameter"];
-
-/// A CSV writer that formats its fields in one buffer.
-struct Rows<W: Write> {
-    csv: csv::Writer<W>,
-    field: String,
-}
-
-impl<W: Write> Rows<W> {
-    fn new<S: AsRef<[u8]>>(out: W, header: impl IntoIterator<Item = S>) -> io::Result<Self> {
-        let mut csv = csv::Writer::from_writer(out);
-        csv.write_record(header)?;
-        Ok(Self { csv, field: String::new() })
-    }
-
-    fn put(&mut self, value: impl std::fmt::Display) -> io::Result<()> {
-        self.field.clear();
-        write!(self.field, "{value}").map_err(io::Error::other)?;
-        Ok(self.csv.write_field(&self.field)?)
-    }
-
-    /// A word as it is, and a number in the fewest digits that read back exactly.
-    fn put_value(&mut self, word: Option<&str>, value: f64) -> io::Result<()> {
-        match word {
-            Some(word) => self.put(word),
-            None if value != 0.0 && value.abs() < 1e-6 => self.put(format_args!("{value:e}")),
-            // Adding zero turns -0 into 0.
-            None => self.put(value + 0.0),
-        }
-    }
-
-    fn end_row(&mut self) -> io::Result<()> {
-        Ok(self.csv.write_record(None::<&[u8]>)?)
-    }
-}
 
 /// Writes the named signals of a line, a row for each cycle.
 pub struct Trace<'a, W: Write> {
@@ -92,7 +56,7 @@ impl<W: Write> Observer for Trace<'_, W> {
     }
 
     fn finish(&mut self) -> io::Result<()> {
-        self.rows.csv.flush()
+        self.rows.flush()
     }
 }
 
@@ -131,21 +95,6 @@ impl<W: Write> Observer for EdgeList<'_, W> {
     }
 
     fn finish(&mut self) -> io::Result<()> {
-        self.rows.csv.flush()
+        self.rows.flush()
     }
-}
-
-/// Writes a recording of the node `node`, which `catalog` describes. Its time is 0 at the trigger.
-pub fn write_capture(capture: &Capture, node: &str, catalog: &Catalog, out: impl Write) -> io::Result<()> {
-    let names = capture.signals.iter().map(|slot| format!("{node}.{}", catalog[*slot].name));
-    let mut rows = Rows::new(out, std::iter::once("time".to_owned()).chain(names))?;
-    for (row, values) in (0..).zip(capture.values.chunks(capture.signals.len())) {
-        let cycle = capture.first_cycle + row * capture.cycles_per_row;
-        rows.put(format_args!("{:.6}", (cycle as f64 - capture.trigger_cycle as f64) * CYCLE))?;
-        for (slot, value) in capture.signals.iter().zip(values) {
-            rows.put_value(catalog.word(*slot, *value), *value)?;
-        }
-        rows.end_row()?;
-    }
-    rows.csv.flush()
 }

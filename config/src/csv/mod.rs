@@ -1,0 +1,7 @@
+//! Tables as CSV.
+
+mod block;
+mod write;
+
+pub use block::BlockTable;
+pub use write::{Rows, write_capture};

@@ -1,0 +1,227 @@
+//! The gRPC service `lineshaft.v1.Line`.
+
+mod names;
+mod parameters;
+mod server;
+mod status;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use lineshaft_config::{Address, Scalar};
+use lineshaft_control::node::{self as control, Reply};
+use lineshaft_control::time::seconds;
+use lineshaft_proto::line_server::Line;
+use lineshaft_proto::*;
+use tokio::sync::mpsc;
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::{Request, Response, Status};
+
+use crate::Supervisor;
+use crate::nodes::Nodes;
+use crate::settings::Change;
+
+/// The supervisor is the first node of every directory.
+const LINE: usize = 0;
+const WATCH_PERIODS: std::ops::RangeInclusive<f64> = 0.008..=3600.0;
+const USUAL_WATCH_PERIOD: f64 = 0.1;
+
+/// The API of one node. The supervisor's reaches the whole line.
+#[derive(Clone)]
+pub struct Api {
+    supervisor: Arc<Supervisor>,
+    node: usize,
+}
+
+/// Finishes `work` even if the caller hangs up, so that nothing is left half done.
+async fn to_the_end<T: Send + 'static>(
+    work: impl Future<Output = Result<T, Status>> + Send + 'static,
+) -> Result<T, Status> {
+    tokio::spawn(work).await.map_err(|error| Status::internal(error.to_string()))?
+}
+
+impl Api {
+    /// The API of the whole line.
+    pub fn of_line(supervisor: &Arc<Supervisor>) -> Self {
+        Self { supervisor: Arc::clone(supervisor), node: LINE }
+    }
+
+    /// The API of each other controller.
+    pub fn of_nodes(supervisor: &Arc<Supervisor>) -> Vec<Self> {
+        let others = supervisor.nodes.controllers().filter(|node| *node != LINE);
+        others.map(|node| Self { supervisor: Arc::clone(supervisor), node }).collect()
+    }
+
+    fn nodes(&self) -> &Nodes {
+        &self.supervisor.nodes
+    }
+
+    async fn sample(&self, addresses: &[Address], unit: &str) -> Result<WatchResponse, Status> {
+        let reading = self.nodes().read(addresses).await?;
+        let values =
+            addresses.iter().zip(reading.values).map(|(address, value)| self.value_in(*address, value, unit));
+        Ok(WatchResponse { time: seconds(reading.cycle), values: values.collect::<Result<_, _>>()? })
+    }
+
+    async fn write(&self, changes: Vec<Change>) -> Result<Vec<Value>, Status> {
+        let values = changes.iter().map(|change| self.value(change.address, change.value)).collect();
+        let supervisor = Arc::clone(&self.supervisor);
+        to_the_end(async move { supervisor.settings.write(&supervisor.nodes, &changes).await }).await?;
+        Ok(values)
+    }
+
+    /// The signal that `assignment` names, and the value that `read` makes of its text.
+    fn assigned(
+        &self,
+        assignment: &Assignment,
+        read: impl Fn(Address, &Scalar) -> Result<f64, lineshaft_config::units::Problem>,
+    ) -> Result<Change, Status> {
+        let address = self.find(&assignment.name)?;
+        match &assignment.value {
+            Some(assignment::Value::Number(value)) => {
+                Ok(Change { address, value: *value, to_default: false })
+            }
+            Some(assignment::Value::Text(text)) => {
+                let given = Scalar::Text(text.clone());
+                let value =
+                    read(address, &given).map_err(|problem| Status::invalid_argument(problem.to_string()))?;
+                Ok(Change { address, value, to_default: given.is_default() })
+            }
+            None => Err(Status::invalid_argument(format!("{} is given no value", assignment.name))),
+        }
+    }
+}
+
+#[tonic::async_trait]
+impl Line for Api {
+    async fn get_status(&self, _: Request<GetStatusRequest>) -> Result<Response<GetStatusResponse>, Status> {
+        self.status().await.map(Response::new)
+    }
+
+    async fn get(&self, request: Request<GetRequest>) -> Result<Response<GetResponse>, Status> {
+        let GetRequest { names, unit } = request.into_inner();
+        Ok(Response::new(GetResponse { values: self.sample(&self.find_all(&names)?, &unit).await?.values }))
+    }
+
+    async fn set(&self, request: Request<SetRequest>) -> Result<Response<SetResponse>, Status> {
+        let directory = &self.nodes().directory;
+        let mut changes: Vec<Change> = Vec::new();
+        for assignment in names::bounded(&request.get_ref().assignments)? {
+            let change = self.assigned(assignment, |address, given| directory.value(address, given))?;
+            directory.check_write(change.address, change.value).map_err(Status::out_of_range)?;
+            if changes.iter().any(|earlier| earlier.address == change.address) {
+                return Err(Status::invalid_argument(format!(
+                    "{} is given twice",
+                    directory.name(change.address)
+                )));
+            }
+            changes.push(change);
+        }
+        Ok(Response::new(SetResponse { values: self.write(changes).await? }))
+    }
+
+    async fn command(&self, request: Request<CommandRequest>) -> Result<Response<CommandResponse>, Status> {
+        let CommandRequest { name, node } = request.into_inner();
+        let node = self.find_node(&node)?.unwrap_or(self.node);
+        let known = &self.nodes().directory.nodes()[node].commands;
+        if lineshaft_control::names::position(&name, known).is_none() {
+            let advice = lineshaft_control::names::advice(&name, known);
+            return Err(Status::not_found(format!(
+                "{} has no command `{name}`; {advice}",
+                self.nodes().name(node)
+            )));
+        }
+        // It goes straight to the node: a stop must not queue behind a write that waits for the disk.
+        let writes = self.nodes().writes(node, &control::Request::Command(name.clone())).await?;
+        tracing::info!(node = self.nodes().name(node), command = name, "commanded");
+        let changes: Vec<Change> = writes
+            .into_iter()
+            .map(|(slot, value)| Change { address: Address { node, slot }, value, to_default: false })
+            .collect();
+        let values = if changes.is_empty() { Vec::new() } else { self.write(changes).await? };
+        let ([state], _) = self.read_named(LINE, ["state"]).await?;
+        Ok(Response::new(CommandResponse { state: state.word, values }))
+    }
+
+    type WatchStream = ReceiverStream<Result<WatchResponse, Status>>;
+
+    async fn watch(&self, request: Request<WatchRequest>) -> Result<Response<Self::WatchStream>, Status> {
+        let WatchRequest { names, unit, period } = request.into_inner();
+        let period = if period == 0.0 { USUAL_WATCH_PERIOD } else { period };
+        if !WATCH_PERIODS.contains(&period) {
+            let (least, most) = WATCH_PERIODS.into_inner();
+            return Err(Status::out_of_range(format!(
+                "a period of {period} s is out of range; allowed: {least} to {most} s"
+            )));
+        }
+        let (api, addresses) = (self.clone(), self.find_all(&names)?);
+        let (sender, receiver) = mpsc::channel(1);
+        tokio::spawn(async move {
+            let mut ticks = tokio::time::interval(Duration::from_secs_f64(period));
+            ticks.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Skip);
+            // A sample is taken only when there is room for it.
+            while let Ok(room) = sender.reserve().await {
+                tokio::select! {
+                    _ = ticks.tick() => room.send(api.sample(&addresses, &unit).await),
+                    () = sender.closed() => break,
+                }
+            }
+        });
+        Ok(Response::new(ReceiverStream::new(receiver)))
+    }
+
+    async fn list_faults(
+        &self,
+        request: Request<ListFaultsRequest>,
+    ) -> Result<Response<ListFaultsResponse>, Status> {
+        let only = self.find_node(&request.get_ref().node)?.map(|node| self.nodes().name(node));
+        let first_out = self.first_out().await?;
+        let supervisor = Arc::clone(&self.supervisor);
+        to_the_end(async move { supervisor.journal.gather(&supervisor.nodes).await }).await?;
+        let mut events = self.supervisor.journal.events().await?;
+        events.retain(|event| only.is_none_or(|node| event.node == node));
+        Ok(Response::new(ListFaultsResponse { first_out, events }))
+    }
+
+    async fn list_parameters(
+        &self,
+        request: Request<ListParametersRequest>,
+    ) -> Result<Response<ListParametersResponse>, Status> {
+        Ok(Response::new(ListParametersResponse { parameters: self.parameters(request.get_ref()).await? }))
+    }
+
+    async fn force(&self, request: Request<ForceRequest>) -> Result<Response<ForceResponse>, Status> {
+        let assignment = request.into_inner().assignment.unwrap_or_default();
+        let Change { address, value, .. } =
+            self.assigned(&assignment, |address, given| self.nodes().directory.forced_value(address, given))?;
+        self.nodes().request(address.node, &control::Request::Force(address.slot, value)).await?;
+        Ok(Response::new(ForceResponse { value: Some(self.plain_value(address, value)) }))
+    }
+
+    async fn release(&self, request: Request<ReleaseRequest>) -> Result<Response<ReleaseResponse>, Status> {
+        let name = &request.get_ref().name;
+        let releases = match self.find_nodes(name) {
+            Ok(nodes) => nodes.into_iter().map(|node| (node, None)).collect(),
+            Err(_) => self.find(name).map(|address| vec![(address.node, Some(address.slot))])?,
+        };
+        for (node, slot) in releases {
+            self.nodes().request(node, &control::Request::Release(slot)).await?;
+        }
+        Ok(Response::new(ReleaseResponse {}))
+    }
+
+    async fn get_capture(
+        &self,
+        request: Request<GetCaptureRequest>,
+    ) -> Result<Response<GetCaptureResponse>, Status> {
+        let GetCaptureRequest { node, name } = request.into_inner();
+        let node = self.find_node(&node)?.unwrap_or(self.node);
+        let Reply::Capture(capture) = self.nodes().request(node, &control::Request::Capture(name)).await?
+        else {
+            return Err(self.nodes().wrong_answer(node));
+        };
+        let mut csv = Vec::new();
+        lineshaft_config::csv::write_capture(&capture, &self.nodes().directory.nodes()[node], &mut csv)?;
+        Ok(Response::new(GetCaptureResponse { csv: String::from_utf8_lossy(&csv).into_owned() }))
+    }
+}

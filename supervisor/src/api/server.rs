@@ -1,0 +1,44 @@
+//! Serves the API, with health and reflection.
+
+use std::time::Duration;
+
+use lineshaft_proto::DESCRIPTORS;
+use lineshaft_proto::line_server::LineServer;
+use tokio::net::TcpListener;
+use tonic::transport::Server;
+use tonic::transport::server::TcpIncoming;
+
+use super::Api;
+
+/// A client that has vanished is noticed, and its streams ended, after about twice this.
+const KEEP_ALIVE: Duration = Duration::from_secs(20);
+
+impl Api {
+    /// Announces `listener`'s address in the line's status, and returns the work of serving on it.
+    pub fn serve(
+        self,
+        listener: TcpListener,
+    ) -> impl Future<Output = Result<(), Box<dyn std::error::Error + Send + Sync>>> {
+        if let Ok(address) = listener.local_addr() {
+            self.supervisor.addresses[self.node].get_or_init(|| address);
+        }
+        async move {
+            let (reporter, health) = tonic_health::server::health_reporter();
+            reporter.set_serving::<LineServer<Self>>().await;
+            let reflection = || {
+                tonic_reflection::server::Builder::configure()
+                    .register_encoded_file_descriptor_set(DESCRIPTORS)
+                    .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+            };
+            Server::builder()
+                .http2_keepalive_interval(Some(KEEP_ALIVE))
+                .add_service(health)
+                .add_service(reflection().build_v1()?)
+                .add_service(reflection().build_v1alpha()?)
+                .add_service(LineServer::new(self))
+                .serve_with_incoming(TcpIncoming::from(listener).with_nodelay(Some(true)))
+                .await?;
+            Ok(())
+        }
+    }
+}

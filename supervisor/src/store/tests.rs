@@ -1,0 +1,63 @@
+use super::*;
+
+fn key(signal: &str) -> Key {
+    ("pull".to_owned(), signal.to_owned())
+}
+
+fn newtons(number: f64) -> StoredValue {
+    StoredValue { number, unit: "N".to_owned(), word: String::new() }
+}
+
+#[test]
+fn a_record_of_version_1_has_these_bytes() {
+    // The version; field 1 as a little-endian double; field 2 as one byte of text.
+    let bytes = [&[1, 0x09][..], &280.0_f64.to_le_bytes(), &[0x12, 1, b'N']].concat();
+    assert_eq!(record::encode(&newtons(280.0)), bytes);
+    assert_eq!(record::decode(&bytes), Ok(newtons(280.0)));
+    assert!(record::decode::<StoredValue>(&[&[2], &bytes[1..]].concat()).is_err());
+}
+
+#[test]
+fn values_outlive_the_store_and_a_change_can_be_undone() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::open(folder.path()).unwrap();
+    store.put_values(&[(key("a"), Some(newtons(1.0)))]).unwrap();
+    let undo = store.put_values(&[(key("a"), None), (key("b/c"), Some(newtons(2.0)))]).unwrap();
+    assert_eq!(store.values().unwrap(), [(key("b/c"), newtons(2.0))]);
+    store.put_values(&undo).unwrap();
+    drop(store);
+    assert_eq!(Store::open(folder.path()).unwrap().values().unwrap(), [(key("a"), newtons(1.0))]);
+}
+
+#[test]
+fn each_node_keeps_its_last_16_events_in_order() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::open(folder.path()).unwrap();
+    let event =
+        |node: &str, unix_millis| (node.to_owned(), StoredEvent { unix_millis, ..StoredEvent::default() });
+    store.add_events(&[event("rewind", 0), event("pull", 1)]).unwrap();
+    store.add_events(&(2..=20).map(|time| event("pull", time)).collect::<Vec<_>>()).unwrap();
+    let expected: Vec<_> =
+        std::iter::once(event("rewind", 0)).chain((5..=20).map(|time| event("pull", time))).collect();
+    assert_eq!(store.events().unwrap(), expected);
+}
+
+#[test]
+fn a_later_format_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::open(folder.path()).unwrap();
+    store.db.insert(FORMAT_KEY, "2").unwrap();
+    assert!(store.check_format().unwrap_err().to_string().contains("it has format 2"));
+}
+
+#[test]
+fn a_wiped_file_is_an_error_and_not_an_empty_store() {
+    let folder = tempfile::tempdir().unwrap();
+    Store::open(folder.path()).unwrap().put_values(&[(key("a"), Some(newtons(1.0)))]).unwrap();
+    let damaged = tempfile::tempdir().unwrap();
+    for name in ["conf", "in-use"] {
+        std::fs::copy(folder.path().join(name), damaged.path().join(name)).unwrap();
+    }
+    std::fs::write(damaged.path().join("db"), vec![0x55; 4096]).unwrap();
+    assert!(Store::open(damaged.path()).err().unwrap().to_string().contains("damaged"));
+}
