@@ -1,1 +1,39 @@
-fn main() {}
+//! The `lineshaft` command: arguments, wiring and printing.
+
+mod blocks;
+mod check;
+mod cli;
+mod client;
+mod failure;
+mod init;
+mod run;
+mod table;
+mod test;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::cli::{Cli, Command};
+use crate::failure::Failure;
+
+fn main() -> ExitCode {
+    let result = match Cli::parse_from(std::env::args_os().map(cli::shield_negative)).command {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Test(arguments) => test::test(&arguments),
+        Command::Check { line } => check::check(&line),
+        Command::Init { dir } => init::init(&dir),
+        Command::Blocks { name } => blocks::describe(name.as_deref()),
+        Command::Block { name, table, period } => blocks::run(&name, &table, period.as_deref()),
+        Command::Client(command) => client::call(command),
+    };
+    let (code, message) = match result {
+        Ok(()) | Err(Failure::ReaderLeft) => return ExitCode::SUCCESS,
+        Err(Failure::Failed(message)) => (1, message),
+        Err(Failure::BadInput(message)) => (2, message),
+    };
+    // With standard error gone too, the exit status is all that is left to say it.
+    let _ = writeln!(std::io::stderr(), "error: {message}");
+    ExitCode::from(code)
+}

@@ -1,0 +1,224 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+const USUAL_ADDRESS: &str = "127.0.0.1:50051";
+
+/// Controls and simulates multi-section paper and converting lines. It is not a safety system.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Exit status: 0 success, 1 a failed expectation or a refused request, 2 bad input."
+)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Run a whole line on a simulated plant, in real time
+    Run(RunArguments),
+    /// Play scenarios on a line, as fast as possible
+    Test(TestArguments),
+    /// Validate a line file, and show its sizing and tuning
+    Check {
+        /// The line file
+        line: PathBuf,
+    },
+    /// Write a starter line and a scenario for it
+    Init {
+        /// The folder to write them in
+        dir: PathBuf,
+    },
+    /// List the control blocks, or describe one
+    Blocks {
+        /// A block's name
+        name: Option<String>,
+    },
+    /// Run one block over a table, and print its outputs as CSV
+    Block {
+        /// The block's name
+        name: String,
+        /// A header of pin names, then a row for each scan
+        #[arg(value_name = "IN.csv")]
+        table: PathBuf,
+        /// The time between scans, such as "10 ms" [default: 1/120 s]
+        #[arg(long)]
+        period: Option<String>,
+    },
+    #[command(flatten)]
+    Client(ClientCommand),
+}
+
+#[derive(Args)]
+pub(crate) struct RunArguments {
+    /// The line file. Without it, a built-in demo starts by itself
+    pub(crate) line: Option<PathBuf>,
+    /// The folder for retained values and events [default: lineshaft-state/NAME; the demo keeps none]
+    #[arg(long, value_name = "DIR")]
+    pub(crate) state: Option<PathBuf>,
+    /// Where to serve gRPC. Port 0 takes a free one
+    #[arg(long, value_name = "ADDR", default_value = USUAL_ADDRESS)]
+    pub(crate) grpc: String,
+}
+
+#[derive(Args)]
+pub(crate) struct TestArguments {
+    /// The line file
+    pub(crate) line: PathBuf,
+    /// The scenario files. With several, each one's name is added to the names of the files written
+    #[arg(required = true, value_name = "SCENARIO")]
+    pub(crate) scenarios: Vec<PathBuf>,
+    /// Write the line's signals, a row for each cycle
+    #[arg(long, value_name = "FILE")]
+    pub(crate) csv: Option<PathBuf>,
+    /// Write every edge of every limit switch
+    #[arg(long, value_name = "FILE")]
+    pub(crate) edges: Option<PathBuf>,
+    /// Write each recording of the drives' analyzers into this folder
+    #[arg(long, value_name = "DIR")]
+    pub(crate) captures: Option<PathBuf>,
+    /// How the nodes exchange frames. Both give the same result
+    #[arg(long, value_enum, default_value_t = Transport::Direct, ignore_case = true)]
+    pub(crate) transport: Transport,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Transport {
+    /// In memory, on one thread
+    Direct,
+    /// As actors, through Zenoh
+    Zenoh,
+}
+
+#[derive(Args)]
+pub(crate) struct Server {
+    /// The gRPC address of a running line, or of one of its nodes
+    #[arg(long = "server", value_name = "ADDR", default_value = USUAL_ADDRESS)]
+    pub(crate) address: String,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum ClientCommand {
+    /// Show the state of a running line
+    Status {
+        #[command(flatten)]
+        server: Server,
+        /// Also list each node's address and the counters of its links
+        #[arg(long)]
+        nodes: bool,
+    },
+    /// Read signals: get pull.tension
+    Get {
+        #[command(flatten)]
+        server: Server,
+        /// Each by name, parameter number or label, after its node and a dot
+        #[arg(required = true, value_name = "SIGNAL")]
+        names: Vec<String>,
+        /// The unit to print in, such as fpm [default: SI]
+        #[arg(long)]
+        unit: Option<String>,
+    },
+    /// Write signals, all or none: set pull.tension_setpoint "280 N"
+    Set {
+        #[command(flatten)]
+        server: Server,
+        /// A signal and its value, any number of times. The value `default` is the line file's
+        #[arg(required = true, num_args = 2.., value_names = ["SIGNAL", "VALUE"])]
+        pairs: Vec<String>,
+    },
+    /// Give a command: tension-on, thread, jog, run, hold, stop, quick-stop, estop, off or reset
+    Command {
+        #[command(flatten)]
+        server: Server,
+        /// The command
+        name: String,
+        /// Give it to this node and not to the line: command self-tune --on pull
+        #[arg(long, value_name = "NODE")]
+        on: Option<String>,
+    },
+    /// Print signals again and again
+    Watch {
+        #[command(flatten)]
+        server: Server,
+        /// The signals
+        #[arg(value_name = "SIGNAL", default_values = ["line.state", "line.speed"])]
+        names: Vec<String>,
+        /// The unit to print in [default: SI]
+        #[arg(long)]
+        unit: Option<String>,
+        /// The time between samples
+        #[arg(long, default_value = "0.5 s")]
+        period: String,
+        /// Stop after this many samples
+        #[arg(long)]
+        count: Option<u64>,
+    },
+    /// List the last 16 events of each node
+    Faults {
+        #[command(flatten)]
+        server: Server,
+        /// Only this node's
+        node: Option<String>,
+    },
+    /// List or search parameters
+    Parameters {
+        #[command(flatten)]
+        server: Server,
+        /// Only this node's
+        node: Option<String>,
+        /// Only those with this text in their number, name, label or description
+        #[arg(long, value_name = "TEXT")]
+        search: Option<String>,
+        /// Only this group: X, Y, C, P, A, D, T, Z, Q or R
+        #[arg(long, value_name = "LETTER")]
+        group: Option<String>,
+        /// Only settings that differ from their defaults
+        #[arg(long)]
+        changed: bool,
+    },
+    /// Hold an input at a value, for commissioning
+    Force {
+        #[command(flatten)]
+        server: Server,
+        /// An input, or a block's input pin
+        #[arg(value_name = "SIGNAL")]
+        name: String,
+        /// The value
+        value: String,
+    },
+    /// End forces
+    Release {
+        #[command(flatten)]
+        server: Server,
+        /// An input, or a node for all its inputs [default: every force]
+        name: Option<String>,
+    },
+    /// Print a recording of a drive's analyzer as CSV
+    Capture {
+        #[command(flatten)]
+        server: Server,
+        /// The drive
+        node: String,
+        /// A channel from 1 to 4, or `fault`
+        #[arg(default_value = "fault")]
+        name: String,
+    },
+}
+
+/// Keeps a negative quantity such as "-5 N" from being read as an option. Values are trimmed later.
+pub(crate) fn shield_negative(argument: std::ffi::OsString) -> std::ffi::OsString {
+    match argument.to_str() {
+        Some(text)
+            if text
+                .strip_prefix('-')
+                .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit() || c == '.')) =>
+        {
+            format!(" {text}").into()
+        }
+        _ => argument,
+    }
+}

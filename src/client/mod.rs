@@ -1,0 +1,121 @@
+//! The commands that talk to a running line by gRPC.
+
+pub(crate) mod print;
+
+use std::io::{self, Write};
+use std::time::Duration;
+
+use lineshaft_config::units;
+use lineshaft_proto::line_client::LineClient;
+use lineshaft_proto::*;
+use tonic::transport::{Channel, Endpoint};
+
+use crate::cli::{ClientCommand, Server};
+use crate::failure::{Failure, Outcome};
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+const CALL_TIMEOUT: Duration = Duration::from_secs(30);
+/// The parameters of a long line take more than gRPC's usual 4 MiB.
+const MOST_RESPONSE_BYTES: usize = 256 << 20;
+
+pub(crate) fn call(command: ClientCommand) -> Outcome {
+    let text = tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(ask(command))?;
+    Ok(io::stdout().write_all(text.as_bytes())?)
+}
+
+async fn connect(Server { address }: &Server) -> Outcome<LineClient<Channel>> {
+    let endpoint = Endpoint::from_shared(format!("http://{address}"))
+        .ok()
+        .filter(|endpoint| endpoint.uri().port().is_some());
+    let endpoint =
+        endpoint.ok_or_else(|| Failure::BadInput(format!("--server takes host:port, not `{address}`")))?;
+    let channel = endpoint
+        .connect_timeout(CONNECT_TIMEOUT)
+        .timeout(CALL_TIMEOUT)
+        .http2_keep_alive_interval(CONNECT_TIMEOUT)
+        .connect()
+        .await;
+    let channel = channel.map_err(|_| {
+        Failure::Failed(format!(
+            "nothing answers at {address}; start `lineshaft run`, or give --server its address"
+        ))
+    })?;
+    Ok(LineClient::new(channel).max_decoding_message_size(MOST_RESPONSE_BYTES))
+}
+
+fn assignment(name: &str, value: &str) -> Assignment {
+    Assignment { name: name.to_owned(), value: Some(assignment::Value::Text(value.trim().to_owned())) }
+}
+
+/// Makes the call, and returns what to print.
+async fn ask(command: ClientCommand) -> Outcome<String> {
+    Ok(match command {
+        ClientCommand::Status { server, nodes } => {
+            let status = connect(&server).await?.get_status(GetStatusRequest {}).await?.into_inner();
+            print::status(&status) + &if nodes { print::nodes(&status.nodes) } else { String::new() }
+        }
+        ClientCommand::Get { server, names, unit } => {
+            let request = GetRequest { names, unit: unit.unwrap_or_default() };
+            match &connect(&server).await?.get(request).await?.into_inner().values[..] {
+                [only] => format!("{}\n", print::value(only)),
+                several => print::named_values(several),
+            }
+        }
+        ClientCommand::Set { server, pairs } => {
+            let (pairs, []) = pairs.as_chunks() else {
+                return Err(Failure::BadInput(
+                    "give each signal one value; a value with a space goes in quotes: \"280 N\"".to_owned(),
+                ));
+            };
+            let assignments = pairs.iter().map(|[name, value]| assignment(name, value)).collect();
+            print::named_values(
+                &connect(&server).await?.set(SetRequest { assignments }).await?.into_inner().values,
+            )
+        }
+        ClientCommand::Command { server, name, on } => {
+            let request = CommandRequest { name, node: on.unwrap_or_default() };
+            let CommandResponse { state, values } =
+                connect(&server).await?.command(request).await?.into_inner();
+            format!("{}The line is {state}.\n", print::named_values(&values))
+        }
+        ClientCommand::Watch { server, names, unit, period, count } => {
+            let request = WatchRequest {
+                names,
+                unit: unit.unwrap_or_default(),
+                period: units::parse(&period, "s", None)?,
+            };
+            let mut samples = connect(&server).await?.watch(request).await?.into_inner();
+            for _ in 0..count.unwrap_or(u64::MAX) {
+                let Some(sample) = samples.message().await? else { break };
+                writeln!(io::stdout(), "{}", print::sample(&sample))?;
+            }
+            String::new()
+        }
+        ClientCommand::Faults { server, node } => print::faults(
+            &connect(&server)
+                .await?
+                .list_faults(ListFaultsRequest { node: node.unwrap_or_default() })
+                .await?
+                .into_inner(),
+        ),
+        ClientCommand::Parameters { server, node, search, group, changed } => {
+            let [node, search, group] = [node, search, group].map(Option::unwrap_or_default);
+            let request = ListParametersRequest { node, search, group, changed_only: changed };
+            print::parameters(
+                &connect(&server).await?.list_parameters(request).await?.into_inner().parameters,
+            )
+        }
+        ClientCommand::Force { server, name, value } => {
+            let request = ForceRequest { assignment: Some(assignment(&name, &value)) };
+            let forced = connect(&server).await?.force(request).await?.into_inner().value;
+            format!("FORCED {}", print::named_values(forced.as_slice()))
+        }
+        ClientCommand::Release { server, name } => {
+            connect(&server).await?.release(ReleaseRequest { name: name.unwrap_or_default() }).await?;
+            "Released.\n".to_owned()
+        }
+        ClientCommand::Capture { server, node, name } => {
+            connect(&server).await?.get_capture(GetCaptureRequest { node, name }).await?.into_inner().csv
+        }
+    })
+}
