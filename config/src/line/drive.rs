@@ -125,7 +125,12 @@ impl Plan<'_> {
         let (machine, section) = (self.machine, &self.machine.sections[position]);
         let web = &machine.web;
         let plain = |(name, value)| Derived { name, value, range: None };
-        let mut derived = vec![plain(("take_up_speed", self.take_up_speed(position)))];
+        let of_any_section = [
+            ("take_up_speed", self.take_up_speed(position)),
+            ("crawl_speed", self.tuning.crawl_speed),
+            ("rest_share", self.tuning.rest_share),
+        ];
+        let mut derived = Vec::from(of_any_section.map(plain));
         let Some(held) = machine.held_span(position) else { return derived };
         let span = machine.spans[held];
         let side = if position > machine.master { 1.0 } else { -1.0 };

@@ -86,10 +86,11 @@ impl Line {
         let mut reader = machine::Reader { source, warnings: Vec::new() };
         let machine = reader.machine(&file)?;
         let mut warnings = reader.warnings;
+        let tuning = Tuning::of(&machine);
         let sizing: Vec<Sizing> =
             (0..machine.sections.len()).map(|position| Sizing::of(&machine, position)).collect();
         for (position, (sizing, entry)) in sizing.iter().zip(&file.section).enumerate() {
-            let shortfalls = sizing.shortfalls(&machine, position).into_iter();
+            let shortfalls = sizing.shortfalls(&machine, &tuning, position).into_iter();
             warnings.extend(shortfalls.map(|(cause, fix)| source.error(entry.motor.span(), cause, fix)));
         }
         let top = machine.top_speed;
@@ -98,7 +99,7 @@ impl Line {
             jog_speed: source.measure_or(&file.jog_speed, 0.02 * top, "m/s", 0.0..=top)?,
             tension_time: source.measure_or(&file.tension_time, 2.0, "s", 0.1..=15.0)?,
         };
-        let tuning = Tuning::of(&machine);
+
         let nodes = nodes(source, &file, &Plan { machine: &machine, tuning, pace })?;
         Ok(Self { machine, sizing, tuning, nodes, warnings })
     }

@@ -190,6 +190,12 @@ impl Section {
         4.0 * self.inertia(diameter, web) / diameter.powi(2)
     }
 
+    /// The most web that passes between two edges of its encoder.
+    pub(super) fn web_per_edge(&self) -> f64 {
+        PI * self.build().map_or(self.diameter, |build| build.full)
+            / (4.0 * self.motor.encoder_pulses * self.motor.ratio)
+    }
+
     /// Diameters that cover its whole range closely.
     pub(super) fn diameters(&self) -> impl Iterator<Item = f64> {
         const STEPS: u32 = 64;

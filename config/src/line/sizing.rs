@@ -3,9 +3,12 @@
 use lineshaft_control::signal::rounded;
 
 use super::model::Machine;
+use super::tuning::Tuning;
 
 /// A drive may carry this multiple of its rated current through a ramp.
 const OVERLOAD: f64 = 1.5;
+/// One encoder edge may jolt a span by this share of its tension.
+const MOST_JOLT: f64 = 0.1;
 
 /// The most that a section needs, over its whole range of diameter, at top speed.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -65,7 +68,12 @@ impl Sizing {
     }
 
     /// Each way in which the motor falls short: the cause and a fix.
-    pub(super) fn shortfalls(&self, machine: &Machine, position: usize) -> Vec<(String, &'static str)> {
+    pub(super) fn shortfalls(
+        &self,
+        machine: &Machine,
+        tuning: &Tuning,
+        position: usize,
+    ) -> Vec<(String, &'static str)> {
         let section = &machine.sections[position];
         let (name, motor) = (&section.name, &section.motor);
         let percent = |share: f64| rounded((100.0 * share).round());
@@ -90,6 +98,21 @@ impl Sizing {
                 percent(OVERLOAD)
             );
             shortfalls.push((cause, "give it more `power`, or lengthen `ramp_time` and `quick_stop_time`"));
+        }
+        // At standstill each edge makes the speed loop kick the roll, and the web takes the blow.
+        let kick = tuning.speed_bandwidth * tuning.rest_share * section.web_per_edge();
+        let (_, mass) = section.mass_range(&machine.web);
+        let spans = machine.spans_beside(position).into_iter().flatten().map(|span| machine.spans[span]);
+        let jolts = spans
+            .filter(|span| span.tension > 0.0)
+            .map(|span| kick * (mass * machine.web.stiffness() / span.length).sqrt() / span.tension);
+        let jolt = jolts.fold(0.0, f64::max);
+        if jolt > MOST_JOLT {
+            let cause = format!(
+                "the encoder of `{name}` is coarse for this web: at standstill tension may hunt by {} %",
+                percent(jolt)
+            );
+            shortfalls.push((cause, "give it a higher `encoder_ppr`"));
         }
         shortfalls
     }

@@ -7,11 +7,14 @@
 
 use lineshaft_control::time::CYCLE;
 
-use super::model::Machine;
+use super::model::{Machine, Section};
 
 const FASTEST_SPEED_LOOP: f64 = 20.0;
 const SLOWEST_SPEED_LOOP: f64 = 1.0;
 const FASTEST_TENSION_LOOP: f64 = 3.0;
+/// The speed loops soften to this at standstill, and are at full gain from this many edges a cycle.
+const RESTING_SPEED_LOOP: f64 = 6.0;
+const CRAWL_EDGES: f64 = 16.0;
 const TENSION_FILTER: f64 = 0.05;
 /// A frame to the converter, half a cycle of hold, and half a cycle of averaging in the tach.
 const LOOP_DELAY: f64 = 2.0 * CYCLE;
@@ -27,6 +30,10 @@ pub struct Tuning {
     pub highest_mode: f64,
     /// Crossover of the speed loops, in rad/s.
     pub speed_bandwidth: f64,
+    /// The share of it that is left at standstill.
+    pub rest_share: f64,
+    /// The speed from which the coarsest encoder allows all of it.
+    pub crawl_speed: f64,
     /// Crossover of the tension loops, in rad/s.
     pub tension_bandwidth: f64,
     /// Time constant of the filter in the tension loops.
@@ -61,6 +68,17 @@ impl Tuning {
             .map(|mode| decay(mode, speed_bandwidth, damping) * (mode * TENSION_FILTER).hypot(1.0))
             .fold(FASTEST_TENSION_LOOP.min(0.3 * speed_bandwidth), f64::min)
             .max(0.1);
-        Self { highest_mode, speed_bandwidth, tension_bandwidth, tension_filter: TENSION_FILTER }
+
+        let crawl_speed =
+            CRAWL_EDGES * machine.sections.iter().map(Section::web_per_edge).fold(0.0, f64::max) / CYCLE;
+        let rest_share = (RESTING_SPEED_LOOP / speed_bandwidth).min(1.0);
+        Self {
+            highest_mode,
+            speed_bandwidth,
+            rest_share,
+            crawl_speed,
+            tension_bandwidth,
+            tension_filter: TENSION_FILTER,
+        }
     }
 }

@@ -91,7 +91,8 @@ impl Tach {
         let counted = count - last_count;
         let between_edges = CYCLE + self.last_edge_age - edge_age;
         if counted != 0.0 && between_edges > 0.0 {
-            self.edge_rate = counted / between_edges;
+            // At a crawl the shaft may turn back between edges, and extrapolating would feed the web's bounce.
+            self.edge_rate = if counted.abs() < 4.0 { 0.0 } else { counted / between_edges };
         }
         self.last_edge_age = edge_age;
         let since_edge = (self.edge_rate * edge_age).clamp(-1.0, 1.0);
