@@ -18,3 +18,4 @@ pub mod profidrive;
 pub mod program;
 pub mod signal;
 pub mod time;
+mod word;

@@ -1,6 +1,6 @@
 //! The rules by which a drive trusts its host: the loop-back handshake and fresh command bits.
 
-use super::word;
+use crate::word;
 
 /// What a host's LOOPBK_IN amounts to in one scan.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -4,10 +4,11 @@ use super::command::{Answer, Command, CommandBit, Loopback};
 use super::mapping::{Mapping, Mappings};
 use super::registers::{DATA, DRIVE_WORD, LOOPBACK};
 use super::wire::{Receiver, Socket};
-use super::{PortError, Ports, word};
+use super::{PortError, Ports};
 use crate::node::{Blueprint, Event, Scan, Severity};
 use crate::signal::{Signal, Slot, Table};
 use crate::time;
+use crate::word;
 
 /// How long the host must hold its reset bit, in seconds.
 const RESET_TIME: f64 = 0.06;

@@ -3,9 +3,9 @@
 use super::PortError;
 use super::registers::{DATA, FIRST_FREE, FIRST_INPUT, FIRST_OUTPUT, PORT_SPAN};
 use super::wire::Image;
-use super::word::{self, Limits};
 use crate::node::{Blueprint, Event, Scan, Severity};
 use crate::signal::{Access, Slot, Table};
+use crate::word::{self, Limits};
 
 /// Ties a register to a signal of the drive. An output register writes it; an input register reads it.
 #[derive(Debug, Clone, Copy, PartialEq)]

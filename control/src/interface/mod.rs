@@ -9,7 +9,6 @@ mod mapping;
 mod module;
 mod registers;
 mod wire;
-pub(crate) mod word;
 
 pub use drive_port::{DrivePort, DriveStatus, HostSignals};
 pub use mapping::Mapping;

@@ -1,10 +1,11 @@
 //! The module as a device.
 
+use super::Ports;
 use super::registers::{self, Configuration, FOUR_PORT_BITS, LOOPBACK, Map, PortRegisters};
 use super::wire::{Overdue, Receiver, Socket};
-use super::{Ports, word};
 use crate::node::{Blueprint, Device, Event, Refusal, Scan, Severity};
 use crate::signal::{Catalog, Signal, Slot, Table};
+use crate::word;
 
 crate::signals! {
     struct Settings {

@@ -1,7 +1,8 @@
 //! The register map. Each register is a signal with a name and the label `REGISTER n`.
 
-use super::{Ports, word};
+use super::Ports;
 use crate::signal::{Catalog, Signal, Slot};
+use crate::word;
 
 /// Registers from one port's base to the next.
 pub(super) const PORT_SPAN: usize = 512;

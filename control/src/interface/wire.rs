@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use super::Ports;
 use super::registers::{DATA, FAST};
-use super::{Ports, word};
 use crate::signal::{Access, Catalog, Signal, Slot, Table};
 use crate::time;
+use crate::word;
 
 /// Slow registers travel in packets of this many.
 const PACKET: usize = 7;

@@ -4,8 +4,8 @@ use super::ProfidriveSignals;
 use super::parameters::{ID_COUNT, Parameter, Parameters};
 use super::scaling::Span;
 use super::signals::Mode;
-use crate::interface::word;
 use crate::signal::{Access, Kind, Slot, Table};
+use crate::word;
 
 /// The types of a request, and of a reply.
 const NONE: u16 = 0;

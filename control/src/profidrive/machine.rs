@@ -1,7 +1,7 @@
 //! The state machine, with its control and status words.
 
 use super::{Feedback, Motion, Ramp, Response};
-use crate::interface::word;
+use crate::word;
 
 /// How STOP 3 and control bits 4 to 6 are read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -17,10 +17,10 @@ use self::machine::{ControlWord, Machine, Profile};
 use self::parameters::Parameters;
 use self::scaling::Span;
 use self::signals::Mode;
-use crate::interface::word;
 use crate::node::Refusal;
 use crate::signal::{Catalog, Slot, Table};
 use crate::time;
+use crate::word;
 
 /// Reference and speed count as equal within this share of top speed.
 const AT_REFERENCE: f64 = 0.01;

@@ -3,8 +3,8 @@
 //! Neither depends on the order of the catalog, so a host's program outlives changes to the line.
 
 use super::ProfidriveSignals;
-use crate::interface::word::{self, Limits};
 use crate::signal::{Access, Catalog, Kind, Number, Signal, Slot, Wire};
+use crate::word::{self, Limits};
 
 /// IDs have eleven bits.
 pub(super) const ID_COUNT: u16 = 1 << 11;

@@ -3,8 +3,8 @@
 use super::Response;
 use super::machine::{Profile, State};
 use super::scaling::FULL_SCALE;
-use crate::interface::word;
 use crate::signal::{Catalog, Signal, Slot, Table};
+use crate::word;
 
 /// Words of process data in each direction, at most.
 pub(super) const PROCESS_WORDS: usize = 8;

@@ -3,8 +3,8 @@
 use super::parameters::Parameters;
 use super::signals::Mode;
 use super::{Feedback, ProfidriveSignals};
-use crate::interface::word;
 use crate::signal::Table;
+use crate::word;
 
 pub(super) fn show_monitors(signals: &ProfidriveSignals, feedback: &Feedback, table: &mut Table) {
     let values = [
