@@ -76,6 +76,7 @@ faults! {
     DriveStopped "drive-stopped" QuickStop "A drive left the line while it was on. Check its run input.";
     HostLost "host-lost" QuickStop "The host on the interface module failed while it had control. Check its loop-back.";
     FieldbusLost "fieldbus-lost" QuickStop "The host stopped writing the PROFIdrive control word. Check its program.";
+    LimitSwitch "limit-switch" QuickStop "A limit switch that follows this section is faulted or silent. Check its `fault`.";
 }
 
 impl Fault {

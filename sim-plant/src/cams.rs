@@ -34,6 +34,10 @@ signals! {
 
 signals! {
     struct MarkSignals {
+        /// The actuator marks the web at the end of this cycle.
+        active = Signal::bit(),
+        /// Where the last mark began, after the last printed mark that the first eye saw. Without an eye, 0.
+        past_print = Signal::analog("m"),
         /// Where the last mark began, within the repeat.
         start = Signal::analog("m"),
         /// Where the last mark ended, within the repeat.
@@ -76,7 +80,6 @@ pub(crate) struct CamSlots {
     travel: [Slot; TICKS + 1],
     /// The copy of the switch's exchange of edges.
     edges: std::ops::Range<usize>,
-    switch_ok: Slot,
 }
 
 impl CamSlots {
@@ -106,7 +109,6 @@ impl CamSlots {
             feed,
             travel,
             edges: first_edge..first_edge + edges.len(),
-            switch_ok,
         };
         plant.consumed.push(design.edges().subscribe(switch_ok, edges));
 
@@ -236,13 +238,13 @@ impl Cam {
         for ((marker, actuator), marks) in
             self.markers.iter_mut().zip(&slots.shaft.actuators).zip(&slots.marks)
         {
-            if let Some(window) = slots.window(table.values(), cycle) {
-                marker.drive(window.states >> (actuator.output - 1) & 1 == 1, seconds(cycle), actuator);
-                for edge in window.edges().filter(|edge| edge.output == actuator.output) {
-                    marker.drive(edge.on, edge.time, actuator);
-                }
-            } else if !table.bit(slots.switch_ok) {
-                marker.drive(false, seconds(cycle), actuator);
+            // Without its frame an output is off: held on, it would glue on past the end of its dwell.
+            let window = slots.window(table.values(), cycle);
+            let opens_on = window.is_some_and(|window| window.states >> (actuator.output - 1) & 1 == 1);
+            marker.drive(opens_on, seconds(cycle), actuator);
+            let edges = window.into_iter().flat_map(EdgeWindow::edges);
+            for edge in edges.filter(|edge| edge.output == actuator.output) {
+                marker.drive(edge.on, edge.time, actuator);
             }
             while let Some((time, starts)) = marker.next_change(seconds(cycle + 1)) {
                 let place = travel_at(travel, cycle, time);
@@ -253,8 +255,11 @@ impl Cam {
                 if starts {
                     marker.last_start = Some(place);
                     table[marks.count] += 1.0;
+                    let eye = slots.shaft.sensors.first();
+                    table[marks.past_print] = eye.map_or(0.0, |eye| (place - eye.at).rem_euclid(eye.pitch));
                 }
             }
+            table.set_bit(marks.active, marker.depth > 0);
         }
     }
 }

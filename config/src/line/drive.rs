@@ -98,7 +98,8 @@ impl Plan<'_> {
             MotorKind::Ac(frequency) => {
                 let smallest = section.build().map_or(section.diameter, |build| build.core);
                 let top_speed = 2.0 * machine.top_speed / smallest * motor.ratio;
-                Some(ProfidriveSignals::declare(catalog, frequency * top_speed / motor.base_speed))
+                let hertz_per_speed = frequency / motor.base_speed;
+                Some(ProfidriveSignals::declare(catalog, hertz_per_speed * top_speed, hertz_per_speed))
             }
         };
         Draft { blueprint, core, fieldbus }

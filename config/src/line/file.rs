@@ -127,6 +127,8 @@ pub(super) struct PlsEntry {
     pub(super) repeat: Value,
     pub(super) programs: Option<Spanned<usize>>,
     #[serde(default)]
+    pub(super) stops_line: bool,
+    #[serde(default)]
     pub(super) group: Vec<Spanned<GroupEntry>>,
     #[serde(default)]
     pub(super) output: Vec<Spanned<OutputEntry>>,

@@ -1,6 +1,6 @@
 //! An interface module and the drives on its ports.
 
-use lineshaft_control::drive::DriveDesign;
+use lineshaft_control::drive::{Common, DriveDesign};
 use lineshaft_control::interface::{
     self, DrivePort, DriveStatus, InterfaceDesign, Mapping, PortError, Ports,
 };
@@ -46,14 +46,27 @@ pub(super) fn design(
             .iter()
             .map(|entry| mapping(source, entry, &drive.catalog, width))
             .collect::<Result<Vec<_>, _>>()?;
-        let status = &drive_design.core.common.status;
-        let status = DriveStatus { running: status.runx, faulted: status.faulted, fault_code: status.fault };
+        let Common { status, machine, .. } = &drive_design.core.common;
+        // A winder's is not retained, so its access does not show that it is locked while running.
+        let presets = |mapping: &Mapping| mapping.slot == machine.entered_diameter && mapping.is_output();
+        if let Some(position) = mappings.iter().position(presets) {
+            let why = format!("{} cannot change while running", drive.full_name(machine.entered_diameter));
+            return Err(refused(PortError::Mapping { position, why }));
+        }
+        let status = DriveStatus {
+            running: status.runx,
+            faulted: status.faulted,
+            fault_code: status.fault,
+            reset: status.clear_fault,
+        };
         let end = DrivePort::declare(drive, *port.number.get_ref(), status, &mappings).map_err(refused)?;
         interface::connect(&design, &mut module, &end, drive).map_err(refused)?;
         drive_design.hosts.port = Some(end);
-        drive_design.hosts.mapped = mappings.iter().map(|mapping| mapping.slot).collect();
     }
-    parameters::apply(source, &entry.parameters, &mut module.catalog, width)?;
+    let given = parameters::apply(source, &entry.parameters, &mut module.catalog, width)?;
+    let place = entry.parameters.0.first().map_or(entry.name.span(), |(_, value)| value.span());
+    let checked = design.device().check_write(&module.catalog.defaults(), &given);
+    checked.map_err(|why| source.error(place, why.to_string(), ""))?;
     Ok((module, design))
 }
 

@@ -113,6 +113,11 @@ fn nodes(source: &Rc<Source>, file: &LineFile, plan: &Plan<'_>) -> Result<Vec<(B
         .iter()
         .map(|entry| interface::design(source, entry, &mut drives, width))
         .collect::<Result<Vec<_>, _>>()?;
+    let switches = file
+        .pls
+        .iter()
+        .map(|entry| pls::design(source, entry, machine, &mut drives))
+        .collect::<Result<Vec<_>, _>>()?;
     let (supervisor, sequence) = supervisor(source, file, plan, &drives)?;
 
     let mut nodes = Vec::new();
@@ -131,16 +136,16 @@ fn nodes(source: &Rc<Source>, file: &LineFile, plan: &Plan<'_>) -> Result<Vec<(B
         blueprint.consumed.push(sequence.orders_for(&supervisor, &design.core.common));
         nodes.push((blueprint, Design::Drive(Box::new(design))));
     }
-    for entry in &file.pls {
-        let shaft = pls::shaft(source, entry, machine)?;
-        let (mut blueprint, design) = pls::design(source, entry, machine)?;
+    let switches =
+        switches.into_iter().map(|(node, design, shaft)| (node, design.orders(), Design::Pls(design, shaft)));
+    let modules = modules
+        .into_iter()
+        .map(|(node, design)| (node, design.orders(), Design::Interface(Box::new(design))));
+    for (mut blueprint, orders, design) in switches.chain(modules) {
         let ok = blueprint.catalog.mirror(|catalog| catalog.add(Signal::bit()));
-        blueprint.consumed.push(sequence.reset_for(&supervisor, ok, design.fault_reset()));
-        nodes.push((blueprint, Design::Pls(design, shaft)));
+        blueprint.consumed.push(sequence.orders_to(&supervisor, ok, &orders));
+        nodes.push((blueprint, design));
     }
-    nodes.extend(
-        modules.into_iter().map(|(blueprint, design)| (blueprint, Design::Interface(Box::new(design)))),
-    );
     nodes.insert(0, (supervisor, Design::Supervisor(Box::new(sequence))));
     for (blueprint, design) in &mut nodes {
         blueprint.commands = design.device(blueprint).commands();

@@ -1,5 +1,6 @@
 //! A limit switch and the machinery around it.
 
+use lineshaft_control::drive::DriveDesign;
 use lineshaft_control::node::Blueprint;
 use lineshaft_control::pls::{GroupSetup, OUTPUTS, OutputSetup, PlsDesign, PlsSetup, SENSORS, SetupError};
 use toml::Spanned;
@@ -17,13 +18,19 @@ pub(super) fn design(
     source: &Source,
     entry: &PlsEntry,
     machine: &Machine,
-) -> Result<(Blueprint, PlsDesign), Error> {
+    drives: &mut [(Blueprint, DriveDesign)],
+) -> Result<(Blueprint, PlsDesign, CamShaft), Error> {
+    let shaft = shaft(source, entry, machine)?;
     let mut blueprint = Blueprint::new(entry.name.get_ref());
     let refused = |error: SetupError| source.error(place_of(&error.setting, entry), error.to_string(), "");
     let mut design = PlsDesign::declare(&mut blueprint, &setup(source, entry)?).map_err(refused)?;
     let values = parameters::read(source, &entry.parameters, &blueprint.catalog, machine.web.width)?;
     design.set_defaults(&mut blueprint, &values).map_err(refused)?;
-    Ok((blueprint, design))
+    if entry.stops_line {
+        let (drive, drive_design) = &mut drives[shaft.follows];
+        drive_design.hosts.relays.push(design.wire_relay(&mut blueprint, drive));
+    }
+    Ok((blueprint, design, shaft))
 }
 
 fn setup(source: &Source, entry: &PlsEntry) -> Result<PlsSetup, Error> {
@@ -61,18 +68,16 @@ fn place_of(setting: &str, entry: &PlsEntry) -> std::ops::Range<usize> {
         "group" => {
             number.and_then(|number| entry.group.get(number - 1)).or(entry.group.last()).map(Spanned::span)
         }
-        "output" => entry
-            .output
-            .iter()
-            .rfind(|output| number.is_none_or(|number| output.get_ref().number == number))
-            .map(Spanned::span),
+        "output" => {
+            entry.output.iter().rfind(|output| Some(output.get_ref().number) == number).map(Spanned::span)
+        }
         "programs" => entry.programs.as_ref().map(Spanned::span),
         _ => None,
     };
     by_name.or(listed).unwrap_or(entry.name.span())
 }
 
-pub(super) fn shaft(source: &Source, entry: &PlsEntry, machine: &Machine) -> Result<CamShaft, Error> {
+fn shaft(source: &Source, entry: &PlsEntry, machine: &Machine) -> Result<CamShaft, Error> {
     let follows = source.position(
         &entry.follows,
         "section",

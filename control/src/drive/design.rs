@@ -195,7 +195,7 @@ impl DriveDesign {
             tuner: Tuner::new(core.tune),
             analyzer: Analyzer::new(core.analyzer.clone()),
             hosts: self.hosts.clone(),
-            written_by_hosts: Vec::new(),
+            written_by_hosts: Vec::with_capacity(self.hosts.most_writes()),
             powered_up: false,
             diameter_entered: true,
             core,

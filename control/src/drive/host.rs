@@ -1,5 +1,5 @@
 //! The hosts that may command a drive besides the supervisor: through a port of an interface module,
-//! or through an AC drive's PROFIdrive words.
+//! or through an AC drive's PROFIdrive words. A limit switch can only stop it.
 
 use super::faults::Latch;
 use super::{Common, Core};
@@ -17,10 +17,10 @@ const DC_LINK: f64 = 1.35;
 pub struct Hosts {
     /// Its end of an interface module's port.
     pub port: Option<DrivePort>,
-    /// The signals that the port's registers are mapped to.
-    pub mapped: Vec<Slot>,
     /// The front end that every AC drive has, and no DC drive.
     pub fieldbus: Option<Profidrive>,
+    /// The fault check relay of each limit switch that the line must not run without.
+    pub relays: Vec<Slot>,
 }
 
 /// What the hosts want in this scan.
@@ -40,6 +40,15 @@ impl HostOrders {
 }
 
 impl Hosts {
+    /// The most settings that one scan can write.
+    pub(super) fn most_writes(&self) -> usize {
+        self.port.as_ref().map_or(0, DrivePort::most_writes) + usize::from(self.fieldbus.is_some())
+    }
+
+    pub(super) fn is_lent(&self, setting: Slot) -> bool {
+        self.port.as_ref().is_some_and(|port| port.is_lent(setting))
+    }
+
     /// Serves the hosts. `changed` is refilled with the settings that they wrote, and `accepts` is the
     /// drive's check of such a write.
     pub(super) fn scan(
@@ -52,12 +61,19 @@ impl Hosts {
     ) -> HostOrders {
         let status = &core.common.status;
         let mut orders = HostOrders::default();
+        let line_is_on = core.common.orders.line_is_on(scan.table);
         changed.clear();
+        let tensioned = scan.table.bit(core.common.orders.line_tension);
+        if let Some(open) = self.relays.iter().find(|relay| tensioned && !scan.table.bit(**relay)) {
+            latch.raise(scan, Fault::LimitSwitch, *open);
+        }
         if let Some(port) = &mut self.port {
             port.scan(scan, changed);
             let host = port.signals();
-            [orders.run, orders.jog, orders.reset] =
-                [host.host_run, host.host_jog, host.host_reset].map(|bit| scan.table.bit(bit));
+            // On the master, a run bit would take a threading or jogging line to full speed.
+            [orders.run, orders.jog] =
+                [host.host_run, host.host_jog].map(|bit| !line_is_on && scan.table.bit(bit));
+            orders.reset = scan.table.bit(host.host_reset);
             if scan.table.bit(host.host_lost) {
                 latch.raise(scan, Fault::HostLost, host.host_lost);
             }
@@ -65,7 +81,8 @@ impl Hosts {
         if let Some(front) = &mut self.fieldbus {
             let demand = front.scan(scan.table, &feedback(scan.table, core));
             if let Some(written) = demand.written {
-                if front.check_write(scan.table).is_ok() && accepts(scan.table, &[written]) {
+                let is_lent = self.port.as_ref().is_some_and(|port| port.is_lent(written.0));
+                if !is_lent && accepts(scan.table, &[written]) {
                     changed.push(written);
                     scan.table[status.settings_changes] += 1.0;
                 } else {
@@ -83,7 +100,7 @@ impl Hosts {
                     fieldbus,
                 };
                 if demand.host_lost.trips() {
-                    latch.raise(scan, Fault::FieldbusLost, status.speed);
+                    latch.raise(scan, Fault::FieldbusLost, front.lost());
                 }
             }
         }

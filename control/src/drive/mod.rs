@@ -123,10 +123,23 @@ impl Drive {
             |table: &Table, written: &[(Slot, f64)]| check_diameter(common, tuning, table, written).is_ok();
         let orders = self.hosts.scan(scan, &self.core, &mut self.latch, &mut written, accepts);
         if !written.is_empty() {
-            self.settings_changed(scan.table, &written);
+            self.absorb(scan.table, &written);
         }
         self.written_by_hosts = written;
         orders
+    }
+
+    /// Acts on changed settings, whoever wrote them.
+    fn absorb(&mut self, table: &mut Table, changed: &[(Slot, f64)]) {
+        if changed.iter().any(|(slot, _)| self.program.has_link(*slot)) {
+            self.program.rewire(table);
+        }
+        self.diameter_entered |=
+            changed.iter().any(|(slot, _)| *slot == self.core.common.machine.entered_diameter);
+        self.analyzer.settings_changed(table);
+        if let Some(front) = &mut self.hosts.fieldbus {
+            front.settings_changed(table, changed);
+        }
     }
 }
 
@@ -185,19 +198,14 @@ impl Device for Drive {
     }
 
     fn settings_changed(&mut self, table: &mut Table, changed: &[(Slot, f64)]) {
-        if changed.iter().any(|(slot, _)| self.program.has_link(*slot)) {
-            self.program.rewire(table);
+        if let Some(port) = &mut self.hosts.port {
+            port.settings_changed(table, changed);
         }
-        self.diameter_entered |=
-            changed.iter().any(|(slot, _)| *slot == self.core.common.machine.entered_diameter);
-        self.analyzer.settings_changed(table);
-        if let Some(front) = &mut self.hosts.fieldbus {
-            front.settings_changed(table, changed);
-        }
+        self.absorb(table, changed);
     }
 
     fn is_lent(&self, setting: Slot) -> bool {
-        self.hosts.mapped.contains(&setting)
+        self.hosts.is_lent(setting)
     }
 
     fn commands(&self) -> Vec<&'static str> {

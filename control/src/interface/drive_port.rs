@@ -22,6 +22,8 @@ pub struct DriveStatus {
     pub faulted: Slot,
     /// The number of the fault, or 0. The host sees up to 255.
     pub fault_code: Slot,
+    /// A bit that is 1 for one scan after a reset, whoever gave it.
+    pub reset: Slot,
 }
 
 crate::signals! {
@@ -55,6 +57,8 @@ enum Control {
         answered: bool,
     },
     Lost,
+    /// A reset has given a lost host one loop-back time to return, of which these cycles have passed.
+    Awaited(u64),
 }
 
 /// The drive's end of a port. As declared it is in its power-up state: clone it for each running drive.
@@ -116,6 +120,21 @@ impl DrivePort {
         self.signals
     }
 
+    /// The port's part of [`Device::settings_changed`](crate::node::Device::settings_changed).
+    pub fn settings_changed(&mut self, table: &mut Table, changed: &[(Slot, f64)]) {
+        self.mappings.set_aside(table, changed);
+    }
+
+    /// Whether `setting` holds a value of the host's.
+    pub(crate) fn is_lent(&self, setting: Slot) -> bool {
+        self.mappings.is_lent(setting)
+    }
+
+    /// The most parameters that one scan can set.
+    pub(crate) fn most_writes(&self) -> usize {
+        self.mappings.most_writes()
+    }
+
     pub(super) fn number(&self) -> usize {
         self.number
     }
@@ -127,7 +146,6 @@ impl DrivePort {
     /// Takes the module's frame and fills the reply. Call it at the start of the drive's scan.
     ///
     /// `changed` is refilled with the parameters that this scan set, which are not to be retained.
-    /// With room for one entry a mapping, it never grows.
     pub fn scan(&mut self, scan: &mut Scan<'_>, changed: &mut Vec<(Slot, f64)>) {
         changed.clear();
         let received = self.receiver.receive(&self.socket, scan.table).is_ok();
@@ -158,7 +176,12 @@ impl DrivePort {
             Control::Lost if stopped && received && right => {
                 return Control::Host { silence: 0, answered: true };
             }
+            Control::Lost if stopped && table.bit(self.status.reset) => return Control::Awaited(0),
             Control::Local | Control::Lost => return self.control,
+            Control::Awaited(_) if received && right => return Control::Host { silence: 0, answered: true },
+            Control::Awaited(waited) if waited < patience => return Control::Awaited(waited + 1),
+            Control::Awaited(_) if received => Self::SILENT,
+            Control::Awaited(_) => Self::LINK_LOST,
             Control::Host { .. } if !(wanted && received) => Self::LINK_LOST,
             Control::Host { .. } if right => return Control::Host { silence: 0, answered: true },
             Control::Host { .. } if answer == Answer::Wrong => Self::MISMATCH,

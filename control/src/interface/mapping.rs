@@ -38,6 +38,13 @@ pub(super) struct Mappings {
     read: Vec<(usize, Mapping)>,
 }
 
+impl Mapping {
+    /// Whether the host writes this register.
+    pub fn is_output(&self) -> bool {
+        self.register % PORT_SPAN < FIRST_INPUT
+    }
+}
+
 impl Mappings {
     const REJECTED: Event = Event::new(
         Severity::Warning,
@@ -103,8 +110,7 @@ impl Mappings {
     pub(super) fn apply(&mut self, image: &Image, scan: &mut Scan<'_>, changed: &mut Vec<(Slot, f64)>) {
         for written in &mut self.written {
             let Mapping { slot, scale, .. } = written.mapping;
-            if written.applied != Some(scan.table[slot]) {
-                // Not the host's value, so it is the drive's own, or has been set by a user since.
+            if written.applied.is_none() {
                 written.own = scan.table[slot];
             }
             let wanted = word::signed(image[written.position]) * scale;
@@ -130,10 +136,29 @@ impl Mappings {
         for written in &mut self.written {
             let slot = written.mapping.slot;
             written.rejected = false;
-            if written.applied.take() == Some(table[slot]) {
+            if written.applied.take().is_some() {
                 set(table, slot, written.own, changed);
             }
         }
+    }
+
+    /// Takes a user's write to a lent parameter as its own value, and leaves the host's in force.
+    pub(super) fn set_aside(&mut self, table: &mut Table, changed: &[(Slot, f64)]) {
+        for written in &mut self.written {
+            let slot = written.mapping.slot;
+            if let Some(applied) = written.applied.filter(|_| changed.iter().any(|(other, _)| *other == slot))
+            {
+                written.own = std::mem::replace(&mut table[slot], applied);
+            }
+        }
+    }
+
+    pub(super) fn is_lent(&self, slot: Slot) -> bool {
+        self.written.iter().any(|written| written.mapping.slot == slot && written.applied.is_some())
+    }
+
+    pub(super) fn most_writes(&self) -> usize {
+        self.written.len()
     }
 
     /// The number of the first register whose value is out of range.

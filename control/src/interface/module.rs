@@ -3,13 +3,17 @@
 use super::Ports;
 use super::registers::{self, Configuration, FOUR_PORT_BITS, LOOPBACK, Map, PortRegisters};
 use super::wire::{Overdue, Receiver, Socket};
+use crate::line::Orders;
 use crate::node::{Blueprint, Device, Event, Refusal, Scan, Severity};
 use crate::signal::{Catalog, Signal, Slot, Table};
+use crate::time::Edge;
 use crate::word;
 
 crate::signals! {
-    struct Settings {
-        /// Added to the time limits at both ends of each port, for a network that delays frames.
+    struct Signals {
+        /// The first port that has a fault.
+        fault = Signal::choice(["none", "port-1-fault", "port-2-fault", "port-3-fault", "port-4-fault"]),
+        /// Added to the time limits at both ends of each port, to ride through lost frames.
         link_grace = Signal::analog("s").live(0.0).range(0.0, 0.5),
     }
 }
@@ -27,7 +31,9 @@ impl InterfaceDesign {
         let registers: Vec<_> = (1..=ports.count()).map(|number| map.port(number)).collect();
         Self(Module {
             configuration,
-            settings: Settings::declare(catalog),
+            signals: Signals::declare(catalog),
+            orders: catalog.mirror(Orders::declare),
+            line_reset: Edge::default(),
             ports: (1..).zip(registers).map(|(number, own)| Port::declare(catalog, number, own)).collect(),
             mode: ports,
             next_mode: ports,
@@ -39,6 +45,11 @@ impl InterfaceDesign {
         Box::new(self.0.clone())
     }
 
+    /// Its copy of the line's orders, of which it heeds the reset.
+    pub fn orders(&self) -> Orders {
+        self.0.orders
+    }
+
     pub(super) fn socket(&self, port: usize) -> Option<&Socket> {
         self.0.ports.get(port - 1).map(|port| &port.socket)
     }
@@ -47,7 +58,9 @@ impl InterfaceDesign {
 #[derive(Debug, Clone)]
 struct Module {
     configuration: Configuration,
-    settings: Settings,
+    signals: Signals,
+    orders: Orders,
+    line_reset: Edge,
     ports: Vec<Port>,
     mode: Ports,
     /// A new mode waits here for a scan, which makes the manual's 14 ms.
@@ -58,6 +71,10 @@ impl Module {
     fn wanted_mode(&self, table: &Table) -> Ports {
         Ports::four_if(word::bits(table[self.configuration.control]) & FOUR_PORT_BITS != 0)
     }
+
+    fn reset(&mut self) {
+        self.ports.iter_mut().for_each(Port::recover);
+    }
 }
 
 impl Device for Module {
@@ -66,18 +83,32 @@ impl Device for Module {
             self.mode = self.next_mode;
             self.ports.iter_mut().for_each(Port::start_over);
         }
+        if self.line_reset.rose(scan.table.bit(self.orders.line_reset)) {
+            self.reset();
+        }
         self.next_mode = self.wanted_mode(scan.table);
         scan.table[self.configuration.status] = registers::configuration_word(self.mode);
         for (position, port) in self.ports.iter_mut().enumerate() {
             let terms = port.socket.terms;
             scan.table.set_bit(terms.four_ports, self.mode == Ports::Four);
-            scan.table[terms.grace] = scan.table[self.settings.link_grace];
+            scan.table[terms.grace] = scan.table[self.signals.link_grace];
             if position < self.mode.count() {
                 port.receive(scan);
             }
             port.transmit(self.mode, scan);
             port.show(scan.table);
         }
+        let faulted = self.ports.iter().position(|port| port.fault.is_some());
+        scan.table[self.signals.fault] = faulted.map_or(0.0, |position| position as f64 + 1.0);
+    }
+
+    fn commands(&self) -> Vec<&'static str> {
+        vec!["reset"]
+    }
+
+    fn command(&mut self, _command: usize, _scan: &mut Scan<'_>) -> Result<Vec<(Slot, f64)>, Refusal> {
+        self.reset();
+        Ok(Vec::new())
     }
 
     fn check_write(&self, proposed: &Table, _written: &[(Slot, f64)]) -> Result<(), Refusal> {
@@ -119,7 +150,7 @@ impl Port {
     const FAULT: Event = Event::new(
         Severity::Warning,
         "port-fault",
-        "Check the drive's node and the network. Once data is received, turn TRANSMIT ENABLE off and on.",
+        "Check the drive's node and the network. Once data is received, reset or raise TRANSMIT ENABLE anew.",
     );
     const STANDING_IN: Event = Event::new(
         Severity::Warning,
@@ -162,6 +193,11 @@ impl Port {
         self.data_received = false;
     }
 
+    /// Clears the fault, if the drive is heard again.
+    fn recover(&mut self) {
+        self.fault = self.fault.filter(|_| !self.data_received);
+    }
+
     fn receive(&mut self, scan: &mut Scan<'_>) {
         let reception = self.receiver.receive(&self.socket, scan.table);
         if let (Err(overdue), true, None) = (reception, self.data_received, self.fault) {
@@ -176,8 +212,8 @@ impl Port {
 
     fn transmit(&mut self, mode: Ports, scan: &mut Scan<'_>) {
         let enabled = self.is_enabled(scan.table);
-        if enabled && !self.was_enabled && self.data_received {
-            self.fault = None;
+        if enabled && !self.was_enabled {
+            self.recover();
         }
         self.was_enabled = enabled;
         scan.table.set_bit(self.socket.terms.enabled, enabled);

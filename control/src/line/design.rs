@@ -119,13 +119,12 @@ impl LineDesign {
 
     /// A drive's subscription to the orders. `supervisor` is the blueprint given to [`LineDesign::declare`].
     pub fn orders_for(&self, supervisor: &Blueprint, drive: &Common) -> Consumed {
-        let pairs = self.orders.slots().into_iter().zip(drive.orders.slots());
-        supervisor.produced[0].subscribe(drive.neighbours.supervisor_ok, pairs)
+        self.orders_to(supervisor, drive.neighbours.supervisor_ok, &drive.orders)
     }
 
-    /// Another node's subscription to the line's reset, which arrives in `reset`.
-    pub fn reset_for(&self, supervisor: &Blueprint, ok: Slot, reset: Slot) -> Consumed {
-        supervisor.produced[0].subscribe(ok, [(self.orders.line_reset, reset)])
+    /// Any node's subscription to the orders, which arrive in its `copy`.
+    pub fn orders_to(&self, supervisor: &Blueprint, ok: Slot, copy: &Orders) -> Consumed {
+        supervisor.produced[0].subscribe(ok, self.orders.slots().into_iter().zip(copy.slots()))
     }
 
     /// The supervisor at power-up, with the line off.

@@ -7,8 +7,9 @@ use super::program::Program;
 use super::settings::Settings;
 use super::signals::{PlantSlots, Signals};
 use super::{DWELLS, GROUPS, INPUTS, OUTPUTS, edges, rules};
-use crate::node::{Blueprint, Device, Produced};
-use crate::signal::Slot;
+use crate::line::Orders;
+use crate::node::{Blueprint, Consumed, Device, OnLoss, Produced};
+use crate::signal::{Signal, Slot};
 
 /// Each stored program adds about a thousand slots to the table.
 const MOST_PROGRAMS: usize = 8;
@@ -62,7 +63,7 @@ impl Default for PlsSetup {
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{setting}: {reason}")]
 pub struct SetupError {
-    /// The signal's name within the node, or `group`, `output` or `programs` for a fault in a list.
+    /// The signal's name within the node, or `group`, `output_N` or `programs` for a fault in a list.
     pub setting: String,
     /// The cause, what is allowed, and the error code.
     pub reason: String,
@@ -99,11 +100,12 @@ impl PlsSetup {
             }
         }
         for (i, OutputSetup { number, dwells }) in self.outputs.iter().enumerate() {
-            let slots = &settings.outputs[counted("output", "output", *number, OUTPUTS)? - 1];
+            let setting = format!("output_{number}");
+            let slots = &settings.outputs[counted(&setting, "output", *number, OUTPUTS)? - 1];
             if self.outputs[..i].iter().any(|earlier| earlier.number == *number) {
                 let reason =
                     format!("output {number} is given twice; list its 1 to {DWELLS} dwells together");
-                return Err(SetupError { setting: "output".to_owned(), reason });
+                return Err(SetupError { setting, reason });
             }
             values.push((slots.dwell_count, dwells.len() as f64));
             values.extend(slots.dwells.as_flattened().iter().copied().zip(dwells.iter().flatten().copied()));
@@ -205,9 +207,22 @@ impl PlsDesign {
         self.layout.signals.host_words()
     }
 
-    /// The input whose rise clears a fault, for the line's reset.
-    pub fn fault_reset(&self) -> Slot {
-        self.layout.signals.common.fault_reset
+    /// Its copy of the line's orders, for the reset and the interlocks.
+    pub fn orders(&self) -> Orders {
+        self.layout.signals.orders
+    }
+
+    /// Wires the fault check relay of `switch` to a new input of `drive`, which is low while the switch
+    /// is faulted or silent.
+    pub fn wire_relay(&self, switch: &mut Blueprint, drive: &mut Blueprint) -> Slot {
+        let healthy = self.layout.signals.common.healthy;
+        let relay = Produced::new(&switch.name, "relay", 1, &switch.catalog, vec![healthy]);
+        let input = Signal::bit().input().named(format!("pls.{}.healthy", switch.name));
+        let input = drive.catalog.add(input.about("The limit switch is heard and has no fault."));
+        let ok = drive.catalog.mirror(|catalog| catalog.add(Signal::bit()));
+        drive.consumed.push(Consumed { on_loss: OnLoss::Zero, ..relay.subscribe(ok, [(healthy, input)]) });
+        switch.produced.push(relay);
+        input
     }
 
     /// The count of the changes that the switch has made to its own retained settings.

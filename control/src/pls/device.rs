@@ -16,7 +16,7 @@ use super::shaft::{LONGEST_GAP, Shaft};
 use super::{HIGH_SPEED_OUTPUTS, OUTPUTS, has, members};
 use crate::node::{Device, Event, Refusal, Scan, Severity};
 use crate::signal::{Slot, Table};
-use crate::time::{TICK, TICKS_PER_CYCLE, seconds};
+use crate::time::{Edge, TICK, TICKS_PER_CYCLE, seconds};
 
 /// Bits of the host's control word.
 const RUN_ENABLE: usize = 0;
@@ -66,7 +66,8 @@ pub(super) struct Pls {
     /// Status words 15 to 17. A refusal sets them, and has no other way to change the device.
     error: Cell<[f64; 3]>,
     last_control: u32,
-    last_fault_reset: bool,
+    /// Of `fault_reset`, and of the line.
+    resets: [Edge; 2],
     /// Outputs whose erasure is still to be reported.
     erased: u32,
     started: bool,
@@ -86,7 +87,7 @@ impl Pls {
             fault: None,
             error: Cell::default(),
             last_control: 0,
-            last_fault_reset: false,
+            resets: Default::default(),
             erased: 0,
             started: false,
             plant_seen: false,
@@ -159,7 +160,11 @@ impl Pls {
 
     /// Schedules the next cycle's edges. `sampled` is the time of the newest sample.
     fn plan(&mut self, sampled: Option<f64>, start_add_on: bool, scan: &mut Scan<'_>) {
-        let enabled = self.fault.is_none() && has(self.last_control, RUN_ENABLE);
+        let (line, common) = (&self.layout.signals.orders, &self.layout.signals.common);
+        let enabled =
+            self.fault.is_none() && has(self.last_control, RUN_ENABLE) && !scan.table.bit(line.line_estop);
+        let producing = scan.table.bit(line.line_tension) && !scan.table.bit(line.line_quick_stop);
+        let barred = if producing { 0 } else { scan.table[common.interlocked_outputs] as u32 };
         let shaft = self.shaft.as_ref().zip(sampled).filter(|_| enabled);
         let shaft =
             shaft.map(|(shaft, time)| (*shaft.motion(), shaft.is_reversing(), shaft.motion().rpm(time)));
@@ -173,8 +178,14 @@ impl Pls {
         let ends = [1, 2].map(|ahead| seconds(scan.cycle + ahead));
         let travel =
             Travel { turns: ends.map(|t| motion.turns(t)), rpm: ends.map(|t| motion.rpm(t)), reversing };
-        let drive =
-            Drive { program: &self.program, demands: &self.inputs.demands, travel, rpm, add_on: self.add_on };
+        let drive = Drive {
+            program: &self.program,
+            demands: &self.inputs.demands,
+            travel,
+            rpm,
+            add_on: self.add_on,
+            barred,
+        };
         self.outputs.plan(&drive, &self.layout.signals.common, scan.table, &mut self.schedule);
         if self.schedule.overflowed() {
             self.schedule.all_off();
@@ -253,8 +264,9 @@ impl Device for Pls {
         let common = self.layout.signals.common;
         let control = scan.table[common.host_control] as u32;
         let risen = control & !std::mem::replace(&mut self.last_control, control);
-        let reset = scan.table.bit(common.fault_reset);
-        if reset & !std::mem::replace(&mut self.last_fault_reset, reset) || has(risen, ACKNOWLEDGE) {
+        let resets =
+            [common.fault_reset, self.layout.signals.orders.line_reset].map(|bit| scan.table.bit(bit));
+        if self.resets[0].rose(resets[0]) | self.resets[1].rose(resets[1]) | has(risen, ACKNOWLEDGE) {
             self.acknowledge();
         }
         let sampled = self.track(scan);

@@ -37,6 +37,8 @@ pub(super) struct Drive<'a> {
     /// The speed at the newest sample.
     pub(super) rpm: f64,
     pub(super) add_on: Option<AddOn>,
+    /// The outputs that the line's interlock holds off.
+    pub(super) barred: u32,
 }
 
 #[derive(Debug, Default)]
@@ -78,7 +80,8 @@ impl Lane {
         };
         let fast_enough = self.min_speed.reached(rpm, group.min_speed) || !has(group.min_speed_outputs, i);
         let moving = self.motion.reached(rpm, output.motion_speed) || output.mode != OutputMode::Motion;
-        let share = if unforced && demand.enabled && fast_enough && moving { share } else { 0.0 };
+        let free = unforced && (test.is_some() || !has(drive.barred, i));
+        let share = if free && demand.enabled && fast_enough && moving { share } else { 0.0 };
         let cam = self.cam.get_or_insert_with(|| Cam::new(pattern, &travel));
         cam.sweep(&pattern, &travel, demand.cue, Permit { span: demand.span, share }, schedule);
     }

@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use super::settings::Family;
 use super::{GROUPS, INPUTS, OUTPUTS, RESOLVER_COUNTS, SENSORS, WORD_MAX};
+use crate::line::Orders;
 use crate::signal::{Catalog, Signal, Slot};
 use crate::time::TICKS_PER_CYCLE;
 
@@ -50,6 +51,8 @@ crate::signals! {
         resolver_broken = Signal::bit().input(),
         /// Going high does what the `reset` command does.
         fault_reset = Signal::bit().input(),
+        /// The outputs that work only while the line holds tension and is in no quick stop, as a mask.
+        interlocked_outputs = Signal::whole().range(0.0, u32::MAX.into()).live(0.0),
         /// The position of group 1, in its counts.
         position = word(),
         /// The resolver's speed; negative in reverse.
@@ -133,6 +136,7 @@ impl InputStatus {
 #[derive(Debug)]
 pub(super) struct Signals {
     pub(super) common: Common,
+    pub(super) orders: Orders,
     pub(super) plant: PlantSlots,
     pub(super) positions: [Slot; GROUPS],
     pub(super) outputs: [OutputStatus; OUTPUTS],
@@ -164,7 +168,7 @@ impl Signals {
         });
         let Common { plant_ok, resolver, resolver_time, resolver_broken, .. } = common;
         let plant = PlantSlots { plant_ok, resolver, resolver_time, resolver_broken, sensors };
-        Self { common, plant, positions, outputs, inputs }
+        Self { common, orders: catalog.mirror(Orders::declare), plant, positions, outputs, inputs }
     }
 
     pub(super) fn status_words(&self) -> Vec<Slot> {

@@ -162,6 +162,11 @@ impl Profidrive {
         }
     }
 
+    /// The bit that shows an expired watchdog.
+    pub(crate) fn lost(&self) -> Slot {
+        self.signals.drive.fieldbus_lost
+    }
+
     /// The parameter channel's ID for the signal in `slot`, and the value of one count.
     pub fn parameter(&self, slot: Slot) -> Option<(u16, f64)> {
         let parameter = self.parameters.at(slot)?;

@@ -143,14 +143,16 @@ pub struct ProfidriveSignals {
     pub(super) monitors: Monitors,
     pub(super) settings: Settings,
     pub(super) top_frequency: f64,
+    pub(super) hertz_per_rpm: f64,
 }
 
 impl ProfidriveSignals {
-    /// Adds the signals of a drive whose motor reaches top speed at `top_frequency`, in Hz.
+    /// Adds the signals of a drive whose motor reaches top speed at `top_frequency`, in Hz, and takes
+    /// `hertz_per_speed` for each rad/s. A winder's top frequency is that on an empty core.
     ///
     /// # Panics
     /// If `top_frequency` is not a positive number.
-    pub fn declare(catalog: &mut Catalog, top_frequency: f64) -> Self {
+    pub fn declare(catalog: &mut Catalog, top_frequency: f64, hertz_per_speed: f64) -> Self {
         assert!(top_frequency.is_normal() && top_frequency > 0.0, "a motor has a positive top frequency");
         let (host, drive) = (FromHost::declare(catalog), FromDrive::declare(catalog));
         let (monitors, settings) = (Monitors::declare(catalog), Settings::declare(catalog));
@@ -161,7 +163,14 @@ impl ProfidriveSignals {
         for (source, monitor) in settings.process_out_source.into_iter().zip(monitors.in_order()) {
             catalog[source].default = monitor.as_link();
         }
-        Self { host, drive, monitors, settings, top_frequency }
+        Self {
+            host,
+            drive,
+            monitors,
+            settings,
+            top_frequency,
+            hertz_per_rpm: hertz_per_speed * std::f64::consts::TAU / 60.0,
+        }
     }
 
     pub(super) fn mode(&self, table: &Table) -> Mode {

@@ -8,7 +8,7 @@ use crate::word;
 
 pub(super) fn show_monitors(signals: &ProfidriveSignals, feedback: &Feedback, table: &mut Table) {
     let values = [
-        feedback.speed * signals.top_frequency,
+        feedback.rpm * signals.hertz_per_rpm,
         feedback.rpm,
         feedback.current,
         feedback.torque * 100.0,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use lineshaft_control::interface::{DrivePort, DriveStatus, InterfaceDesign, Mapping, Ports, connect};
 use lineshaft_control::node::{Blueprint, Device, Disturbance, Mailbox, Node, Refusal, Reply, Request, Scan};
-use lineshaft_control::signal::{Signal, Slot, Wire};
+use lineshaft_control::signal::{Signal, Slot, Table, Wire};
 use lineshaft_control::time;
 
 lineshaft_control::signals! {
@@ -15,6 +15,8 @@ lineshaft_control::signals! {
         faulted = Signal::bit(),
         /// 9 for a lost host, 5 for `trip`.
         fault_code = Signal::whole(),
+        /// The drive has just been reset.
+        reset = Signal::bit(),
         /// Trips the drive.
         trip = Signal::bit().volatile(0.0),
         /// Keeps the motor powered, as the line or a long stop would.
@@ -37,7 +39,16 @@ lineshaft_control::signals! {
 pub(crate) fn drive_blueprint(name: &str) -> (Blueprint, Signals, DriveStatus) {
     let mut blueprint = Blueprint::new(name);
     let own = Signals::declare(&mut blueprint.catalog);
-    (blueprint, own, DriveStatus { running: own.running, faulted: own.faulted, fault_code: own.fault_code })
+    (
+        blueprint,
+        own,
+        DriveStatus {
+            running: own.running,
+            faulted: own.faulted,
+            fault_code: own.fault_code,
+            reset: own.reset,
+        },
+    )
 }
 
 #[derive(Clone)]
@@ -51,6 +62,7 @@ impl Device for MockDrive {
     fn scan(&mut self, scan: &mut Scan<'_>) {
         self.port.scan(scan, &mut self.changed);
         let (own, host, table) = (self.own, self.port.signals(), &mut *scan.table);
+        table[own.reset] = table[host.host_reset];
         table[own.changes] += self.changed.len() as f64;
         for (cause, code) in [(host.host_reset, 0.0), (own.trip, 5.0), (host.host_lost, 9.0)] {
             if table.bit(cause) {
@@ -60,6 +72,10 @@ impl Device for MockDrive {
         table.set_bit(own.faulted, table.bit(own.fault_code));
         let commanded = (table.bit(host.host_run) || table.bit(host.host_jog)) && !table.bit(own.faulted);
         table.set_bit(own.running, commanded || table.bit(own.keep_running));
+    }
+
+    fn settings_changed(&mut self, table: &mut Table, changed: &[(Slot, f64)]) {
+        self.port.settings_changed(table, changed);
     }
 }
 

@@ -117,7 +117,9 @@ fn a_lost_plant_turns_the_outputs_off_until_it_is_back_and_reset() {
     rig.connected = true;
     rig.run(0.5);
     assert_eq!((rig.get("output_1"), rig.word("fault")), (0.0, "plant-lost"));
-    rig.node.request(&Request::Force(rig.design.fault_reset(), 1.0)).unwrap();
+    rig.node
+        .request(&Request::Force(rig.node.blueprint().catalog.find("fault_reset").unwrap(), 1.0))
+        .unwrap();
     rig.settle();
     assert_eq!((rig.get("output_1"), rig.word("fault")), (1.0, "none"));
 }

@@ -101,8 +101,8 @@ fn a_bad_setup_names_its_setting_and_leaves_the_blueprint_alone() {
         (groups(vec![group(&[2])]), "output_1.dwell_count", "in no group"),
         (groups(vec![group(&[0])]), "group_1.outputs", "1 to 32"),
         (groups(vec![group(&[]); 9]), "group", "1 to 8"),
-        (outputs(&[33]), "output", "1 to 32"),
-        (outputs(&[2, 2]), "output", "twice"),
+        (outputs(&[33]), "output_33", "1 to 32"),
+        (outputs(&[2, 2]), "output_2", "twice"),
         (PlsSetup { programs: 0, ..PlsSetup::default() }, "programs", "1 to 8"),
     ] {
         let mut blueprint = Blueprint::new("gluer");

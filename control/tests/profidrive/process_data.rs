@@ -89,10 +89,11 @@ fn feedback_that_is_no_number_reaches_no_signal() {
         front
     }
     let mut catalog = Catalog::default();
-    let signals = ProfidriveSignals::declare(&mut catalog, 50.0);
+    let signals = ProfidriveSignals::declare(&mut catalog, 50.0, 1.0);
     let (mut front, mut table) = (shareable(Profidrive::new(signals, &catalog)), catalog.defaults());
     for bad in [f64::NAN, f64::INFINITY] {
-        let _ = front.scan(&mut table, &Feedback { speed: bad, torque: bad, ..Feedback::default() });
+        let _ =
+            front.scan(&mut table, &Feedback { speed: bad, rpm: bad, torque: bad, ..Feedback::default() });
         assert!(table.values().iter().all(|value| value.is_finite()));
     }
 }

@@ -120,7 +120,7 @@ impl Rig {
     /// Just powered up, in line control.
     pub(crate) fn line() -> Self {
         let mut blueprint = Blueprint::new("pull");
-        let signals = ProfidriveSignals::declare(&mut blueprint.catalog, 50.0);
+        let signals = ProfidriveSignals::declare(&mut blueprint.catalog, 50.0, std::f64::consts::FRAC_1_PI);
         let own = Signals::declare(&mut blueprint.catalog);
         let front = Profidrive::new(signals, &blueprint.catalog);
         let demands = Arc::default();
