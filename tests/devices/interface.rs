@@ -152,6 +152,19 @@ fn a_reset_does_not_cure_a_dead_host_but_releasing_the_drive_does() {
 }
 
 #[test]
+fn the_modules_reset_clears_a_port_fault_only_once_the_drive_is_heard() {
+    let script = Script::new(4.0)
+        .fault(1.0..=2.0, "exchange-loss", "rewind.host_port")
+        .command_on(1.5, "reset", "dim")
+        .is("dim.port_1.status", 1.1..=2.0, 0x0102)
+        .is("dim.port_1.status", 2.1..=2.9, 0x0103)
+        .command_on(3.0, "reset", "dim")
+        .is("dim.port_1.status", 3.0..=4.0, 1)
+        .is("dim.fault", 3.0..=4.0, "none");
+    script.passes(&converter());
+}
+
+#[test]
 fn the_grace_rides_through_lost_frames() {
     let script = Script::new(3.0)
         .set(0.1, "dim.link_grace", "0.1 s")
