@@ -105,10 +105,12 @@ fn a_silent_host_gets_the_response_that_is_set() {
 fn a_winders_frequency_is_that_of_its_motor_at_any_diameter() {
     // 150 m/min off a 900 mm roll, through 4 to 1, on a motor that makes 980 rpm of 50 Hz.
     let hertz = 150.0 / (std::f64::consts::PI * 0.9) * 4.0 / 980.0 * 50.0;
-    let script = started(15.0, "unwind")
-        .keeps_its_diameter("unwind")
-        .near("plant.unwind.speed", 13.0..=15.0, "150 m/min", "0.1 %")
-        .near("unwind.fieldbus_frequency", 13.0..=15.0, format!("{hertz} Hz"), "0.1 %");
+    let script = started(15.0, "unwind").near("plant.unwind.speed", 13.0..=15.0, "150 m/min", "0.1 %").near(
+        "unwind.fieldbus_frequency",
+        13.0..=15.0,
+        format!("{hertz} Hz"),
+        "0.1 %",
+    );
     script.passes(&converter());
 }
 

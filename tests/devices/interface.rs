@@ -35,7 +35,6 @@ fn registers_reach_the_drive_within_the_manuals_times() {
 #[test]
 fn a_host_runs_jogs_and_stops_a_drive() {
     let script = Script::unthreaded(30.0)
-        .keeps_its_diameter("rewind")
         .host_takes_control(0.3)
         .is(STATUS, 0.5..=1.0, 0b01)
         .set(0.5, "line.speed_setpoint", "60 m/min")

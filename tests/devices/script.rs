@@ -76,11 +76,6 @@ impl Script {
         )
     }
 
-    /// A winder counts wraps whenever it turns, though without a web its roll stays as it is.
-    pub(crate) fn keeps_its_diameter(self, winder: &str) -> Self {
-        self.set(0.0, &format!("{winder}.caliper"), "1e-7 m")
-    }
-
     fn expect(mut self, signal: &str, window: Window, limit: &str) -> Self {
         let (from, to) = window.into_inner();
         self.entries +=

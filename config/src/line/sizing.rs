@@ -109,7 +109,7 @@ impl Sizing {
         let jolt = jolts.fold(0.0, f64::max);
         if jolt > MOST_JOLT {
             let cause = format!(
-                "the encoder of `{name}` is coarse for this web: at standstill tension may hunt by {} %",
+                "the encoder of `{name}` is coarse for this web: at standstill tension may hunt by up to {} %",
                 percent(jolt)
             );
             shortfalls.push((cause, "give it a higher `encoder_ppr`"));
