@@ -51,12 +51,55 @@ pub(crate) enum Command {
     },
     #[command(flatten)]
     Client(ClientCommand),
+    /// Run the Zenoh router that separate processes meet at
+    Router {
+        /// Where to listen. Port 0 takes a free one
+        #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:7447")]
+        listen: String,
+    },
+    /// Run the supervisor alone
+    Supervisor {
+        #[command(flatten)]
+        joining: Joining,
+        #[command(flatten)]
+        serving: Serving,
+    },
+    /// Run one drive, limit switch or interface module alone
+    Node(NodeArguments),
+    /// Run the simulated plant alone. It paces the others
+    Plant(Joining),
 }
 
 #[derive(Args)]
 pub(crate) struct RunArguments {
     /// The line file. Without it, a built-in demo starts by itself
     pub(crate) line: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) serving: Serving,
+}
+
+#[derive(Args)]
+pub(crate) struct Joining {
+    /// The line file. Every process needs the same
+    pub(crate) line: PathBuf,
+    /// The router's address. The process waits until it is up
+    #[arg(long, value_name = "ADDR")]
+    pub(crate) router: String,
+}
+
+#[derive(Args)]
+pub(crate) struct NodeArguments {
+    #[command(flatten)]
+    pub(crate) joining: Joining,
+    /// The node's name in the line file
+    pub(crate) name: String,
+    /// Where to serve gRPC [default: a free port on 127.0.0.1]
+    #[arg(long, value_name = "ADDR")]
+    pub(crate) grpc: Option<String>,
+}
+
+#[derive(Args)]
+pub(crate) struct Serving {
     /// The folder for retained values and events [default: lineshaft-state/NAME; the demo keeps none]
     #[arg(long, value_name = "DIR")]
     pub(crate) state: Option<PathBuf>,
@@ -84,6 +127,9 @@ pub(crate) struct TestArguments {
     /// How the nodes exchange frames. Both give the same result
     #[arg(long, value_enum, default_value_t = Transport::Direct, ignore_case = true)]
     pub(crate) transport: Transport,
+    /// Be only the plant, and use the supervisor and nodes that have joined this router. It implies Zenoh
+    #[arg(long, value_name = "ADDR")]
+    pub(crate) router: Option<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -107,7 +153,7 @@ pub(crate) enum ClientCommand {
     Status {
         #[command(flatten)]
         server: Server,
-        /// Also list each node's address and the counters of its links
+        /// Also list each node's address, and the counters of each of its links
         #[arg(long)]
         nodes: bool,
     },
@@ -196,6 +242,24 @@ pub(crate) enum ClientCommand {
         server: Server,
         /// An input, or a node for all its inputs [default: every force]
         name: Option<String>,
+    },
+    /// Write the retained values as a readable file
+    Backup {
+        #[command(flatten)]
+        server: Server,
+        /// The file to write [default: standard output]
+        file: Option<PathBuf>,
+    },
+    /// Make the retained values those of a backup, all or none
+    Restore {
+        #[command(flatten)]
+        server: Server,
+        /// The backup
+        #[arg(required_unless_present = "state")]
+        file: Option<PathBuf>,
+        /// Instead, rebuild the damaged store in this folder from its last snapshot
+        #[arg(long, value_name = "DIR", conflicts_with_all = ["file", "address"])]
+        state: Option<PathBuf>,
     },
     /// Print a recording of a drive's analyzer as CSV
     Capture {

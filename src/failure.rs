@@ -36,7 +36,10 @@ impl From<lineshaft_config::units::Problem> for Failure {
 
 impl From<lineshaft_node::Error> for Failure {
     fn from(error: lineshaft_node::Error) -> Self {
-        Self::Failed(error.to_string())
+        match error {
+            lineshaft_node::Error::Conflict(why) => Self::BadInput(why),
+            _ => Self::Failed(error.to_string()),
+        }
     }
 }
 

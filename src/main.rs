@@ -5,6 +5,7 @@ mod check;
 mod cli;
 mod client;
 mod failure;
+mod hosting;
 mod init;
 mod run;
 mod table;
@@ -20,7 +21,11 @@ use crate::failure::Failure;
 
 fn main() -> ExitCode {
     let result = match Cli::parse_from(std::env::args_os().map(cli::shield_negative)).command {
-        Command::Run(arguments) => run::run(&arguments),
+        Command::Run(arguments) => run::whole_line(&arguments),
+        Command::Router { listen } => run::router::route(&listen),
+        Command::Supervisor { joining, serving } => run::supervisor(&joining, &serving),
+        Command::Node(arguments) => run::node(&arguments),
+        Command::Plant(joining) => run::plant(&joining),
         Command::Test(arguments) => test::test(&arguments),
         Command::Check { line } => check::check(&line),
         Command::Init { dir } => init::init(&dir),

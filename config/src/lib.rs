@@ -5,6 +5,7 @@
 //! [`Error`] names the file, the line, the cause and the likely fix.
 
 mod application;
+pub mod backup;
 pub mod csv;
 mod directory;
 pub mod line;

@@ -1,6 +1,7 @@
 //! The actor around a node.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
 
 use actix::{Actor, Context, Handler, Message};
 use lineshaft_control::node::{Exchange, Frame, Mailbox, Node, Refusal, Reply, Request};
@@ -8,61 +9,84 @@ use lineshaft_proto as proto;
 use prost::Message as _;
 use zenoh::Wait;
 use zenoh::pubsub::{Publisher, Subscriber};
-use zenoh::qos::{CongestionControl, Priority};
 
-use crate::{Bus, Error, Reading};
+use crate::{Bus, Error, PowerUp, fresh_id, lock};
 
-/// The data behind these locks is plain values, which a panic elsewhere cannot leave unsound.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+/// A copy of a node's table and state for readers, so that they never wait on a scan.
+pub(crate) struct Snapshot {
+    pub(crate) reading: proto::Reading,
+    pub(crate) last_cycle_at: Option<Instant>,
 }
 
-/// A copy of a node's table for readers, so that they never wait on a scan.
-pub(crate) type Snapshot = Arc<Mutex<Reading>>;
+#[derive(Default)]
+struct Inbox {
+    /// Frames of any other run are dropped.
+    run: u64,
+    mailbox: Mailbox,
+}
 
 /// Frames land here and not in the actor's mailbox, which would let them pile up.
 struct Subscription {
-    mailbox: Arc<Mutex<Mailbox>>,
+    inbox: Arc<Mutex<Inbox>>,
     _subscriber: Subscriber<()>,
 }
 
 impl Subscription {
     fn new(bus: &Bus, exchange: &Exchange) -> Result<Self, Error> {
-        let mailbox = Arc::new(Mutex::new(Mailbox::default()));
-        let inbox = Arc::clone(&mailbox);
+        let inbox = Arc::new(Mutex::new(Inbox::default()));
+        let target = Arc::clone(&inbox);
         let subscriber = bus
-            .session
+            .session()
             .declare_subscriber(bus.keys.data(&exchange.producer, &exchange.name))
             .callback(move |sample| {
                 // What is no frame is dropped; the consumer then times out.
-                if let Ok(proto::Frame { sequence, cycle, layout, values, .. }) =
+                if let Ok(proto::Frame { sequence, cycle, layout, values, run, .. }) =
                     proto::Frame::decode(&*sample.payload().to_bytes())
                 {
-                    lock(&inbox).deliver(&Frame { sequence, cycle, layout, values });
+                    let mut inbox = lock(&target);
+                    if inbox.run == run {
+                        inbox.mailbox.deliver(&Frame { sequence, cycle, layout, values });
+                    }
                 }
             });
-        Ok(Self { mailbox, _subscriber: subscriber.wait()? })
+        Ok(Self { inbox, _subscriber: subscriber.wait()? })
+    }
+}
+
+struct LockedMailbox<'a>(std::sync::MutexGuard<'a, Inbox>);
+
+impl std::ops::Deref for LockedMailbox<'_> {
+    type Target = Mailbox;
+
+    fn deref(&self) -> &Mailbox {
+        &self.0.mailbox
     }
 }
 
 pub(crate) struct NodeActor {
     node: Node,
+    power_up: PowerUp,
+    /// It runs no cycle, and so stays silent, until it has its retained values.
+    restored: bool,
     subscriptions: Vec<Subscription>,
     publishers: Vec<Publisher<'static>>,
     outgoing: proto::Frame,
-    snapshot: Snapshot,
+    snapshot: Arc<Mutex<Snapshot>>,
 }
 
 impl NodeActor {
-    pub(crate) fn new(node: Node, bus: &Bus) -> Result<Self, Error> {
+    pub(crate) fn new(power_up: PowerUp, bus: &Bus) -> Result<Self, Error> {
+        let node = (power_up.node)();
         let blueprint = node.blueprint();
         let publisher = |exchange: &Exchange| {
-            let publisher = bus.session.declare_publisher(bus.keys.data(&exchange.producer, &exchange.name));
-            publisher
-                .priority(Priority::RealTime)
-                .congestion_control(CongestionControl::Drop)
-                .express(true)
-                .wait()
+            bus.cyclic_publisher(bus.keys.data(&exchange.producer, &exchange.name), false)
+        };
+        let restored = !power_up.retains;
+        let reading = proto::Reading {
+            values: node.table().values().to_vec(),
+            boot: fresh_id(),
+            restored,
+            ..Default::default()
         };
         Ok(Self {
             subscriptions: blueprint
@@ -76,18 +100,59 @@ impl NodeActor {
                 .map(|produced| publisher(&produced.exchange))
                 .collect::<Result<_, _>>()?,
             outgoing: proto::Frame { producer: blueprint.name.clone(), ..Default::default() },
-            snapshot: Arc::new(Mutex::new(Reading { cycle: 0, values: node.table().values().to_vec() })),
+            snapshot: Arc::new(Mutex::new(Snapshot { reading, last_cycle_at: None })),
             node,
+            power_up,
+            restored,
         })
     }
 
-    pub(crate) fn snapshot(&self) -> Snapshot {
+    pub(crate) fn name(&self) -> &str {
+        &self.outgoing.producer
+    }
+
+    pub(crate) fn snapshot(&self) -> Arc<Mutex<Snapshot>> {
         Arc::clone(&self.snapshot)
+    }
+
+    /// Whoever has changed the node must read the change back.
+    fn show(&self) {
+        let reading = &mut lock(&self.snapshot).reading;
+        reading.values.copy_from_slice(self.node.table().values());
+        reading.restored = self.restored;
     }
 }
 
 impl Actor for NodeActor {
     type Context = Context<Self>;
+}
+
+/// Joins a run. A node that has been in another, or that is to play a scenario, powers up again.
+pub(crate) struct Join {
+    pub(crate) run: u64,
+    pub(crate) lockstep: bool,
+}
+
+impl Message for Join {
+    type Result = ();
+}
+
+impl Handler<Join> for NodeActor {
+    type Result = ();
+
+    fn handle(&mut self, Join { run, lockstep }: Join, _: &mut Context<Self>) {
+        if std::mem::replace(&mut self.outgoing.run, run) != 0 || lockstep {
+            self.node = (self.power_up.node)();
+            self.restored = lockstep || !self.power_up.retains;
+            let Snapshot { reading, last_cycle_at } = &mut *lock(&self.snapshot);
+            (reading.boot, reading.lockstep, reading.restored) = (fresh_id(), lockstep, self.restored);
+            (reading.cycle, *last_cycle_at) = (0, None);
+        }
+        for subscription in &self.subscriptions {
+            *lock(&subscription.inbox) = Inbox { run, mailbox: Mailbox::default() };
+        }
+        self.show();
+    }
 }
 
 /// Runs the cycle of this number.
@@ -101,7 +166,10 @@ impl Handler<Cycle> for NodeActor {
     type Result = ();
 
     fn handle(&mut self, Cycle(cycle): Cycle, _: &mut Context<Self>) {
-        self.node.cycle(cycle, |position| lock(&self.subscriptions[position].mailbox));
+        if !self.restored {
+            return;
+        }
+        self.node.cycle(cycle, |position| LockedMailbox(lock(&self.subscriptions[position].inbox)));
         for (position, frame) in self.node.frames() {
             let outgoing = &mut self.outgoing;
             (outgoing.sequence, outgoing.cycle, outgoing.layout) =
@@ -113,26 +181,55 @@ impl Handler<Cycle> for NodeActor {
         }
         // While a reader holds the snapshot, it stays a cycle old.
         if let Ok(mut snapshot) = self.snapshot.try_lock() {
-            snapshot.cycle = cycle;
-            snapshot.values.copy_from_slice(self.node.table().values());
+            (snapshot.reading.cycle, snapshot.last_cycle_at) = (cycle, Some(Instant::now()));
+            snapshot.reading.values.copy_from_slice(self.node.table().values());
         }
     }
 }
 
 /// Serves a request. The mailbox puts it between two cycles.
-pub(crate) struct Serve(pub(crate) Request);
+pub(crate) struct Serve {
+    pub(crate) request: Request,
+    /// It brings the retained values.
+    pub(crate) restores: bool,
+    /// By then its asker is about to give up, so it must not act.
+    pub(crate) expires: Instant,
+}
 
 impl Message for Serve {
-    type Result = Result<Reply, Refusal>;
+    type Result = Option<Result<Reply, Refusal>>;
 }
 
 impl Handler<Serve> for NodeActor {
-    type Result = Result<Reply, Refusal>;
+    type Result = Option<Result<Reply, Refusal>>;
 
-    fn handle(&mut self, Serve(request): Serve, _: &mut Context<Self>) -> Self::Result {
+    fn handle(&mut self, Serve { request, restores, expires }: Serve, _: &mut Context<Self>) -> Self::Result {
+        if Instant::now() > expires {
+            return None;
+        }
+        if restores && self.restored {
+            return Some(Ok(Reply::Done));
+        }
         let reply = self.node.request(&request);
-        // Whoever has written must read the new value back.
-        lock(&self.snapshot).values.copy_from_slice(self.node.table().values());
-        reply
+        self.restored |= restores && reply.is_ok();
+        self.show();
+        Some(reply)
+    }
+}
+
+/// Asks for the node's table as it is now.
+pub(crate) struct CopyTable(pub(crate) Vec<f64>);
+
+impl Message for CopyTable {
+    type Result = Vec<f64>;
+}
+
+impl Handler<CopyTable> for NodeActor {
+    type Result = Vec<f64>;
+
+    fn handle(&mut self, CopyTable(mut buffer): CopyTable, _: &mut Context<Self>) -> Vec<f64> {
+        buffer.clear();
+        buffer.extend_from_slice(self.node.table().values());
+        buffer
     }
 }

@@ -1,22 +1,25 @@
 //! Runs nodes as actix actors that talk over Zenoh.
 //!
 //! One actor type serves every kind of device, and only ferries data. A [`Host`] owns the actors of
-//! a process and steps them, either as fast as it is called or in real time. A [`Client`] reaches
-//! any node by Zenoh queries.
+//! a process, and something in [`clock`] steps them. A [`Client`] reaches any node by Zenoh queries.
 
 mod actor;
 mod bus;
 mod client;
+pub mod clock;
 mod host;
-mod pacer;
+mod membership;
 mod service;
 mod wire;
 
-pub use bus::Bus;
-pub use client::{Client, Reading};
-pub use host::Host;
-pub use pacer::Pacer;
+pub use bus::{Bus, LineId, Router};
+pub use client::Client;
+pub use host::{Host, PowerUp};
+pub use membership::Membership;
 pub use wire::{link_to_wire, severity_to_wire};
+
+use std::hash::{BuildHasher, RandomState};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use lineshaft_control::node::Refusal;
 
@@ -29,6 +32,9 @@ pub enum Error {
     /// The node did not answer, or has stopped.
     #[error("{0} does not answer")]
     Silent(String),
+    /// This process may not join the line.
+    #[error("{0}")]
+    Conflict(String),
     /// Zenoh failed.
     #[error("Zenoh: {0}")]
     Transport(String),
@@ -36,6 +42,18 @@ pub enum Error {
 
 impl From<zenoh::Error> for Error {
     fn from(error: zenoh::Error) -> Self {
-        Self::Transport(error.to_string())
+        // Zenoh ends its messages with a place in its own source, which tells a user nothing.
+        let message = error.to_string();
+        Self::Transport(message.split(" at /").next().unwrap_or_default().to_owned())
     }
+}
+
+/// The data behind these locks is plain values, which a panic elsewhere cannot leave unsound.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A number other than 0 that no other call is likely to give.
+fn fresh_id() -> u64 {
+    RandomState::new().hash_one(()) | 1
 }

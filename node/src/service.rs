@@ -1,17 +1,25 @@
 //! Answers the Zenoh queries of one node, away from the thread that scans.
 
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
 use actix::Addr;
 use lineshaft_control::node::Refusal;
 use lineshaft_proto::node_reply::Kind as ReplyKind;
 use lineshaft_proto::node_request::Kind as RequestKind;
-use lineshaft_proto::{self as proto, NodeReply, NodeRequest};
+use lineshaft_proto::{NodeReply, NodeRequest, Reading};
 use prost::Message;
 use tokio::sync::mpsc;
 use zenoh::Wait;
 use zenoh::query::{Query, Queryable};
 
-use crate::actor::{NodeActor, Serve, Snapshot, lock};
-use crate::{Bus, Error, wire};
+use crate::actor::{NodeActor, Serve, Snapshot};
+use crate::host::Vitals;
+use crate::{Bus, Error, lock, wire};
+
+/// The name of every node's own service.
+pub(crate) const REQUEST: &str = "request";
 
 /// Requests beyond this many waiting are dropped, which their askers see as no answer.
 const MOST_WAITING: usize = 256;
@@ -22,44 +30,68 @@ pub(crate) fn start(
     runtime: &tokio::runtime::Handle,
     name: &str,
     actor: Addr<NodeActor>,
-    snapshot: Snapshot,
+    snapshot: Arc<Mutex<Snapshot>>,
+    vitals: Arc<Vitals>,
 ) -> Result<Queryable<()>, Error> {
-    let (sender, mut waiting) = mpsc::channel::<(Query, RequestKind)>(MOST_WAITING);
+    let (sender, mut waiting) = mpsc::channel::<(Query, Serve)>(MOST_WAITING);
     runtime.spawn(async move {
-        while let Some((query, request)) = waiting.recv().await {
-            if let Ok(reply) = actor.send(Serve(wire::request_from_wire(request))).await {
-                answer(&query, wire::reply_to_wire(reply));
+        while let Some((query, serve)) = waiting.recv().await {
+            if let Ok(Some(reply)) = actor.send(serve).await {
+                reply_to(&query, wire::reply_to_wire(reply));
             }
         }
     });
-    let queryable = bus.session.declare_queryable(bus.keys.request(name)).callback(move |query| {
-        let request =
-            query.payload().and_then(|payload| NodeRequest::decode(&*payload.to_bytes()).ok()?.kind);
-        match request {
-            Some(RequestKind::Read(slots)) => answer(&query, read(&snapshot, &slots.slots)),
-            Some(request) => drop(sender.try_send((query, request))),
-            None => answer(&query, refusal("that is not a request")),
-        }
-    });
+    let queryable =
+        bus.session().declare_queryable(bus.keys.service(name, REQUEST)).callback(move |query| {
+            let request = query
+                .payload()
+                .and_then(|payload| NodeRequest::decode(&*payload.to_bytes()).ok())
+                .unwrap_or_default();
+            match request.kind {
+                Some(RequestKind::Read(slots)) => reply_to(&query, read(&snapshot, &vitals, &slots.slots)),
+                Some(kind) => {
+                    let restores = matches!(kind, RequestKind::Restore(_));
+                    let expires = vitals
+                        .started
+                        .checked_add(Duration::from_millis(request.expires_millis))
+                        .unwrap_or(vitals.started);
+                    drop(sender.try_send((
+                        query,
+                        Serve { request: wire::request_from_wire(kind), restores, expires },
+                    )));
+                }
+                None => reply_to(&query, refusal("that is not a request")),
+            }
+        });
     Ok(queryable.wait()?)
 }
 
-fn read(snapshot: &Snapshot, slots: &[u32]) -> ReplyKind {
-    let snapshot = lock(snapshot);
-    match slots.iter().map(|slot| snapshot.values.get(*slot as usize).copied()).collect() {
-        Some(values) => ReplyKind::Reading(proto::Reading { cycle: snapshot.cycle, values }),
-        None => refusal("the node has no such slot"),
-    }
+fn read(snapshot: &Mutex<Snapshot>, vitals: &Vitals, slots: &[u32]) -> ReplyKind {
+    let Snapshot { reading, last_cycle_at } = &*lock(snapshot);
+    let Some(values) = slots.iter().map(|slot| reading.values.get(*slot as usize).copied()).collect() else {
+        return refusal("the node has no such slot");
+    };
+    ReplyKind::Reading(Reading {
+        values,
+        address: reading.address.clone(),
+        uptime_millis: vitals.started.elapsed().as_millis() as u64,
+        idle_millis: last_cycle_at.map_or(u64::MAX, |time| time.elapsed().as_millis() as u64),
+        overruns: vitals.overruns.load(Ordering::Relaxed),
+        slipped_millis: vitals.slipped_millis.load(Ordering::Relaxed),
+        ..*reading
+    })
 }
 
 fn refusal(why: &str) -> ReplyKind {
     wire::reply_to_wire(Err(Refusal::Invalid(why.to_owned())))
 }
 
-fn answer(query: &Query, reply: ReplyKind) {
-    if let Err(error) =
-        query.reply(query.key_expr().clone(), NodeReply { kind: Some(reply) }.encode_to_vec()).wait()
-    {
+fn reply_to(query: &Query, reply: ReplyKind) {
+    answer(query, &NodeReply { kind: Some(reply) });
+}
+
+pub(crate) fn answer(query: &Query, reply: &impl Message) {
+    if let Err(error) = query.reply(query.key_expr().clone(), reply.encode_to_vec()).wait() {
         tracing::debug!(%error, "a reply was not sent");
     }
 }

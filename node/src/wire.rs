@@ -12,7 +12,7 @@ pub(crate) fn slots_to_wire(slots: &[Slot]) -> Slots {
     Slots { slots: slots.iter().map(|slot| slot.0).collect() }
 }
 
-fn values_to_wire(values: &[(Slot, f64)]) -> SlotValues {
+pub(crate) fn values_to_wire(values: &[(Slot, f64)]) -> SlotValues {
     SlotValues { values: values.iter().map(|&(slot, value)| SlotValue { slot: slot.0, value }).collect() }
 }
 
@@ -44,7 +44,9 @@ pub(crate) fn request_from_wire(request: RequestKind) -> Request {
         // A read never comes this far; it asks nothing of the node.
         RequestKind::Read(_) => Request::Check(Vec::new()),
         RequestKind::Check(values) => Request::Check(values_from_wire(&values.values)),
-        RequestKind::Write(values) => Request::Write(values_from_wire(&values.values)),
+        RequestKind::Write(values) | RequestKind::Restore(values) => {
+            Request::Write(values_from_wire(&values.values))
+        }
         RequestKind::Command(name) => Request::Command(name),
         RequestKind::Force(force) => Request::Force(Slot(force.slot), force.value),
         RequestKind::Release(slots) => Request::Release(slots.slots.first().copied().map(Slot)),
@@ -76,7 +78,7 @@ pub fn severity_to_wire(severity: Severity) -> proto::Severity {
 /// A link's counters as the API has them.
 pub fn link_to_wire(link: LinkHealth) -> proto::Link {
     let LinkHealth { producer, exchange, ok, received, lost, mismatched } = link;
-    proto::Link { producer, exchange, ok, received, lost, mismatched }
+    proto::Link { producer, exchange, ok, received, lost, mismatched, age: 0.0 }
 }
 
 pub(crate) fn reply_to_wire(reply: Result<Reply, Refusal>) -> ReplyKind {
@@ -126,7 +128,7 @@ pub(crate) fn reply_from_wire(reply: ReplyKind) -> Result<Reply, Refusal> {
         detail: event.detail,
         advice: event.advice,
     };
-    let link = |proto::Link { producer, exchange, ok, received, lost, mismatched }| LinkHealth {
+    let link = |proto::Link { producer, exchange, ok, received, lost, mismatched, .. }| LinkHealth {
         producer,
         exchange,
         ok,

@@ -16,6 +16,8 @@ pub struct Simulation {
     pub machine: Machine,
     /// The nodes: the supervisor, a drive for each section, the other controllers, and last the plant.
     pub directory: Directory,
+    /// The signature of its line file.
+    pub signature: u32,
     designs: Vec<Design>,
     sections: Vec<SectionSlots>,
     pub(crate) cams: Vec<CamSlots>,
@@ -24,7 +26,7 @@ pub struct Simulation {
 impl Simulation {
     /// Adds a plant to `line`.
     pub fn new(line: Line) -> Self {
-        let Line { machine, mut nodes, .. } = line;
+        let Line { machine, mut nodes, signature, .. } = line;
         let mut plant = Blueprint::new(Directory::PLANT);
         let (mut sections, mut cams) = (Vec::new(), Vec::new());
         for (blueprint, design) in &mut nodes {
@@ -47,19 +49,22 @@ impl Simulation {
         let (blueprints, designs): (Vec<_>, _) = nodes.into_iter().unzip();
         let directory =
             Directory::new(blueprints.into_iter().chain([plant]).map(Arc::new).collect(), machine.web.width);
-        Self { machine, directory, designs, sections, cams }
+        Self { machine, directory, signature, designs, sections, cams }
     }
 
     /// Every node at power-up, in the directory's order. `seed` seeds the sensors' noise.
     pub fn power_up(&self, seed: u64) -> Vec<Node> {
-        let node = |(position, blueprint): (usize, &Arc<Blueprint>)| {
-            let device = match self.designs.get(position) {
-                Some(design) => design.device(blueprint),
-                None => Box::new(Plant::new(&self.machine, &self.sections, &self.cams, seed)),
-            };
-            Node::new(Arc::clone(blueprint), device)
+        (0..self.directory.nodes().len()).map(|position| self.node(position, seed)).collect()
+    }
+
+    /// The node at this position of the directory, at power-up.
+    pub fn node(&self, position: usize, seed: u64) -> Node {
+        let blueprint = &self.directory.nodes()[position];
+        let device = match self.designs.get(position) {
+            Some(design) => design.device(blueprint),
+            None => Box::new(Plant::new(&self.machine, &self.sections, &self.cams, seed)),
         };
-        self.directory.nodes().iter().enumerate().map(node).collect()
+        Node::new(Arc::clone(blueprint), device)
     }
 
     /// The plant's position in the directory.

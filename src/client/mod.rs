@@ -5,9 +5,10 @@ pub(crate) mod print;
 use std::io::{self, Write};
 use std::time::Duration;
 
-use lineshaft_config::units;
+use lineshaft_config::{Source, units};
 use lineshaft_proto::line_client::LineClient;
 use lineshaft_proto::*;
+use lineshaft_supervisor::Store;
 use tonic::transport::{Channel, Endpoint};
 
 use crate::cli::{ClientCommand, Server};
@@ -47,12 +48,28 @@ fn assignment(name: &str, value: &str) -> Assignment {
     Assignment { name: name.to_owned(), value: Some(assignment::Value::Text(value.trim().to_owned())) }
 }
 
+/// Writes `path` whole or not at all, so that a failure does not cost the backup that was there.
+fn replace(path: &std::path::Path, text: &str) -> io::Result<()> {
+    if path.exists() && !path.is_file() {
+        return std::fs::write(path, text);
+    }
+    let new = path.with_added_extension("new");
+    std::fs::File::create(&new)
+        .and_then(|mut file| file.write_all(text.as_bytes()).and_then(|()| file.sync_all()))?;
+    std::fs::rename(new, path)
+}
+
 /// Makes the call, and returns what to print.
 async fn ask(command: ClientCommand) -> Outcome<String> {
     Ok(match command {
         ClientCommand::Status { server, nodes } => {
             let status = connect(&server).await?.get_status(GetStatusRequest {}).await?.into_inner();
-            print::status(&status) + &if nodes { print::nodes(&status.nodes) } else { String::new() }
+            [
+                print::status(&status),
+                print::nodes(&status.nodes),
+                if nodes { print::links(&status.nodes) } else { String::new() },
+            ]
+            .concat()
         }
         ClientCommand::Get { server, names, unit } => {
             let request = GetRequest { names, unit: unit.unwrap_or_default() };
@@ -113,6 +130,30 @@ async fn ask(command: ClientCommand) -> Outcome<String> {
         ClientCommand::Release { server, name } => {
             connect(&server).await?.release(ReleaseRequest { name: name.unwrap_or_default() }).await?;
             "Released.\n".to_owned()
+        }
+        ClientCommand::Backup { server, file } => {
+            let BackupResponse { toml } =
+                connect(&server).await?.backup(BackupRequest {}).await?.into_inner();
+            let Some(file) = file else { return Ok(toml) };
+            replace(&file, &toml).map_err(Failure::cannot_write(&file))?;
+            format!("Wrote {}.\n", file.display())
+        }
+        ClientCommand::Restore { state: Some(folder), .. } => {
+            let (count, aside) =
+                Store::rebuild(&folder).map_err(|error| Failure::Failed(error.to_string()))?;
+            format!(
+                "Rebuilt the store with {count} retained values. The damaged files are in {}.\n",
+                aside.display()
+            )
+        }
+        ClientCommand::Restore { server, file, .. } => {
+            let source = Source::read(&file.unwrap_or_default())?;
+            let request = RestoreRequest {
+                toml: source.text().to_owned(),
+                file_name: source.path().display().to_string(),
+            };
+            print::named_values(&connect(&server).await?.restore(request).await?.into_inner().values)
+                + "Restored.\n"
         }
         ClientCommand::Capture { server, node, name } => {
             connect(&server).await?.get_capture(GetCaptureRequest { node, name }).await?.into_inner().csv

@@ -74,7 +74,7 @@ pub(crate) fn status(status: &GetStatusResponse) -> String {
             lines.push(format!("FAULT: {} on {}\n", node.fault, node.name));
         }
         lines.extend(node.forces.iter().map(|force| format!("FORCED {}\n", named_value(force))));
-        let lost = node.links.iter().filter(|link| !link.ok);
+        let lost = node.links.iter().filter(|link| !link.ok && node.state() == NodeState::Running);
         lines.extend(
             lost.map(|link| format!("LOST: {} gets no {}.{}\n", node.name, link.producer, link.exchange)),
         );
@@ -83,7 +83,31 @@ pub(crate) fn status(status: &GetStatusResponse) -> String {
     lines.concat()
 }
 
+/// Each node's link to the line: the age of its oldest input, and the frames that it has missed.
 pub(super) fn nodes(nodes: &[NodeStatus]) -> String {
+    let row = |node: &NodeStatus| {
+        let link = match node.state() {
+            NodeState::Unspecified | NodeState::Absent => {
+                return [&node.name, "ABSENT", "-", "-", "-"].map(str::to_owned).to_vec();
+            }
+            NodeState::Waiting => "WAITING",
+            NodeState::Running if node.links.iter().all(|link| link.ok) => "ok",
+            NodeState::Running => "LOST",
+        };
+        let age = node.links.iter().map(|link| link.age).fold(0.0, f64::max);
+        let lost: u64 = node.links.iter().map(|link| link.lost + link.mismatched).sum();
+        vec![
+            node.name.clone(),
+            link.to_owned(),
+            fixed(1e3 * age, 0),
+            lost.to_string(),
+            node.overruns.to_string(),
+        ]
+    };
+    format!("\n{}", layout("node|link|>frame age ms|>frames lost|>overruns", nodes.iter().map(row)))
+}
+
+pub(super) fn links(nodes: &[NodeStatus]) -> String {
     let addresses = nodes.iter().map(|node| vec![node.name.clone(), node.address.clone()]);
     let row = |node: &NodeStatus, link: &Link| {
         let names = [

@@ -1,159 +1,200 @@
-//! `lineshaft run`: every node in this process, in real time.
+//! The commands that run nodes in real time: all of a line in this process, or one part of it.
 //!
 //! The calling thread scans. gRPC, the disk and the terminal are served by other threads.
 
+mod attend;
+pub(crate) mod router;
 mod screen;
 mod signals;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use lineshaft_config::{Line, Source};
-use lineshaft_node::{Bus, Host, Pacer};
-use lineshaft_proto::line_server::Line as _;
-use lineshaft_proto::{CommandRequest, GetStatusRequest};
+use lineshaft_config::{Directory, Line, Source};
+use lineshaft_node::{Host, Membership, clock};
 use lineshaft_sim_plant::Simulation;
-use lineshaft_supervisor::{Api, Store, Supervisor};
+use lineshaft_supervisor::{Api, Keeper, Nodes, Store};
 use tokio::net::TcpListener;
-use tonic::{Request, Status};
+use tokio::runtime::Runtime;
 
+use self::attend::{Attendant, Duty};
 use self::screen::Screen;
 use self::signals::StopSignals;
-use crate::cli::RunArguments;
+use crate::cli::{Joining, NodeArguments, RunArguments, Serving};
 use crate::failure::{Failure, Outcome};
-use crate::{check, init};
+use crate::{check, hosting, init};
 
-const REFRESH: Duration = Duration::from_millis(200);
+const FREE_PORT: &str = "127.0.0.1:0";
 
-pub(crate) fn run(arguments: &RunArguments) -> Outcome {
-    let is_demo = arguments.line.is_none();
-    let line = match &arguments.line {
-        Some(path) => Line::load(path)?,
-        None => Line::parse(Source::new("(the built-in demo)", init::STARTER_LINE))?,
+/// What one process does for a line.
+struct Part<'a> {
+    simulation: Arc<Simulation>,
+    /// The nodes that it hosts, each with the address to serve gRPC on.
+    nodes: Vec<(usize, Option<&'a str>)>,
+    router: Option<&'a str>,
+    /// Where the store is, if it hosts the supervisor.
+    state: Option<PathBuf>,
+    duty: Duty,
+}
+
+fn load(path: &Path) -> Outcome<Arc<Simulation>> {
+    Ok(Arc::new(Simulation::new(check::warn(Line::load(path)?)?)))
+}
+
+fn state_folder(serving: &Serving, simulation: &Simulation) -> PathBuf {
+    let usual =
+        || Path::new("lineshaft-state").join(lineshaft_control::names::plain(&simulation.machine.name));
+    serving.state.clone().unwrap_or_else(usual)
+}
+
+/// `lineshaft run`.
+pub(crate) fn whole_line(RunArguments { line, serving }: &RunArguments) -> Outcome {
+    let (simulation, duty) = match line {
+        Some(path) => (load(path)?, Duty::WholeLine),
+        None => (
+            Arc::new(Simulation::new(Line::parse(Source::new("(the built-in demo)", init::STARTER_LINE))?)),
+            Duty::Demo,
+        ),
     };
-    let simulation = Simulation::new(check::warn(line)?);
-    let name = &simulation.machine.name;
-    let bus = Bus::in_process(name)?;
-    let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build()?;
-    let listener = runtime.block_on(TcpListener::bind(&arguments.grpc)).map_err(|error| {
-        Failure::BadInput(format!(
-            "cannot serve gRPC on {}: {error}; give --grpc another host:port",
-            arguments.grpc
-        ))
-    })?;
-
-    let scratch = (is_demo && arguments.state.is_none()).then(tempfile::tempdir).transpose()?;
-    let folder = arguments
-        .state
-        .clone()
-        .or(scratch.as_ref().map(|folder| folder.path().to_owned()))
-        .unwrap_or_else(|| usual_folder(name));
-    let store = Store::open(&folder).map_err(|error| Failure::BadInput(error.to_string()))?;
-
-    let mut host = Host::start(simulation.power_up(0), &bus, runtime.handle())?;
-    let pacer = Arc::new(Pacer::default());
-    let starting = Supervisor::start(
-        simulation.machine.clone(),
-        simulation.directory.clone(),
-        bus.client(),
-        store,
-        Arc::clone(&pacer),
+    let scratch = (line.is_none() && serving.state.is_none()).then(tempfile::tempdir).transpose()?;
+    let state = Some(
+        scratch
+            .as_ref()
+            .map_or_else(|| state_folder(serving, &simulation), |folder| folder.path().to_owned()),
     );
-    let supervisor = host.block_on(starting)?;
-
-    let kept = if scratch.is_some() {
-        "nothing is kept".to_owned()
-    } else {
-        format!("state is kept in {}", folder.display())
+    let address = |name: &str| match name {
+        Directory::LINE => Some(serving.grpc.as_str()),
+        Directory::PLANT => None,
+        _ => Some(FREE_PORT),
     };
-    let heading =
-        format!("Simulating {name}; {kept}. Ctrl-C stops it.\ngRPC is on {}\n", listener.local_addr()?);
-    let attendant = runtime.spawn({
-        let pacer = Arc::clone(&pacer);
-        async move {
-            let result = attend(supervisor, listener, heading, is_demo).await;
-            pacer.stop();
-            result
+    let nodes = simulation.directory.nodes().iter().map(|node| address(&node.name)).enumerate().collect();
+    Part { simulation, nodes, router: None, state, duty }.run()
+}
+
+/// `lineshaft supervisor`.
+pub(crate) fn supervisor(joining: &Joining, serving: &Serving) -> Outcome {
+    let simulation = load(&joining.line)?;
+    let state = Some(state_folder(serving, &simulation));
+    Part { state, ..Part::alone(simulation, Directory::LINE, Some(&serving.grpc), joining)? }.run()
+}
+
+/// `lineshaft node`.
+pub(crate) fn node(NodeArguments { joining, name, grpc }: &NodeArguments) -> Outcome {
+    let commands = [(Directory::LINE, "supervisor"), (Directory::PLANT, "plant")];
+    if let Some(position) = lineshaft_control::names::position(name, commands.map(|(name, _)| name)) {
+        return Err(Failure::BadInput(format!("`{name}` is run by `lineshaft {}`", commands[position].1)));
+    }
+    Part::alone(load(&joining.line)?, name, Some(grpc.as_deref().unwrap_or(FREE_PORT)), joining)?.run()
+}
+
+/// `lineshaft plant`.
+pub(crate) fn plant(joining: &Joining) -> Outcome {
+    Part::alone(load(&joining.line)?, Directory::PLANT, None, joining)?.run()
+}
+
+impl<'a> Part<'a> {
+    fn alone(
+        simulation: Arc<Simulation>,
+        name: &str,
+        grpc: Option<&'a str>,
+        joining: &'a Joining,
+    ) -> Outcome<Self> {
+        let nodes = vec![(simulation.directory.node(name)?, grpc)];
+        Ok(Self { simulation, nodes, router: Some(&joining.router), state: None, duty: Duty::OnePart })
+    }
+
+    fn name(&self, node: usize) -> &str {
+        &self.simulation.directory.nodes()[node].name
+    }
+
+    fn run(self) -> Outcome {
+        let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build()?;
+        let screen = Screen::open(self.duty == Duty::Demo);
+        let result = self.run_on(&runtime, &screen);
+        runtime.block_on(screen.close());
+        runtime.shutdown_timeout(Duration::from_secs(1));
+        result
+    }
+
+    fn run_on(&self, runtime: &Runtime, screen: &Screen) -> Outcome {
+        // What can be refused at once comes before the wait for the router.
+        let bind = |address: &str| {
+            let refused = |error| {
+                Failure::BadInput(format!(
+                    "cannot serve gRPC on {address}: {error}; give --grpc another host:port"
+                ))
+            };
+            runtime.block_on(TcpListener::bind(address)).map_err(refused)
+        };
+        let listeners = self
+            .nodes
+            .iter()
+            .map(|(_, address)| address.map(bind).transpose())
+            .collect::<Outcome<Vec<_>>>()?;
+        let store = self
+            .state
+            .as_deref()
+            .map(Store::open)
+            .transpose()
+            .map_err(|error| Failure::BadInput(error.to_string()))?;
+        let own = self.name(self.nodes[0].0);
+        if let Some(router) = self.router {
+            screen.note(&format!(
+                "Joining {} as `{own}` at the router on {router}.",
+                self.simulation.machine.name
+            ));
         }
-    });
-    let scanned = pacer.run(&mut host);
-    let result = match scanned {
-        Ok(()) => runtime.block_on(attendant).unwrap_or_else(|error| Err(Failure::Failed(error.to_string()))),
-        Err(error) => Err(error.into()),
-    };
-    runtime.shutdown_timeout(Duration::from_secs(1));
-    result
-}
+        let (bus, signals) =
+            StopSignals::while_waiting(runtime, || hosting::open_bus(&self.simulation, self.router))?;
+        let bus = bus?;
+        let membership = self.router.map(|_| Membership::claim(&bus, own)).transpose()?;
 
-fn usual_folder(line: &str) -> PathBuf {
-    Path::new("lineshaft-state").join(lineshaft_control::names::plain(line))
-}
-
-/// Serves and shows the line until it is told to stop, then brings it to rest.
-async fn attend(
-    supervisor: Arc<Supervisor>,
-    listener: TcpListener,
-    heading: String,
-    is_demo: bool,
-) -> Outcome {
-    let mut signals = StopSignals::new()?;
-    let api = Api::of_line(&supervisor);
-    // The line can be commanded once its drives have heard from each other.
-    while status(&api).await?.time < 0.1 {
-        tokio::time::sleep(Duration::from_millis(20)).await;
-    }
-    for node in Api::of_nodes(&supervisor) {
-        serve(node, TcpListener::bind("127.0.0.1:0").await?);
-    }
-    serve(api.clone(), listener);
-    tokio::spawn(Arc::clone(&supervisor).keep_on());
-    let screen = Screen::open(heading, is_demo);
-    if is_demo && let Err(refusal) = command(&api, "run").await {
-        tracing::warn!("the demo did not start: {}", refusal.message());
-    }
-
-    let mut stopping = false;
-    loop {
-        tokio::select! {
-            () = signals.next() => {
-                if std::mem::replace(&mut stopping, true) {
-                    break;
-                }
-                screen.note("Stopping the line. Ctrl-C again leaves at once.");
+        let power_ups =
+            self.nodes.iter().map(|(node, _)| hosting::power_up(&self.simulation, *node, 0)).collect();
+        let host = Host::start(power_ups, &bus, runtime.handle())?;
+        let nodes =
+            Nodes::new(self.simulation.machine.clone(), self.simulation.directory.clone(), bus.client());
+        let keeper =
+            store.map(|store| runtime.block_on(Keeper::new(Arc::clone(&nodes), store))).transpose()?;
+        let mut services = Vec::new();
+        for (position, ((node, _), listener)) in self.nodes.iter().zip(listeners).enumerate() {
+            if let Some(listener) = listener {
+                host.announce(position, listener.local_addr()?.to_string());
+                services.push((Api::new(Arc::clone(&nodes), *node, keeper.clone()), listener));
             }
-            () = tokio::time::sleep(REFRESH) => {}
         }
-        if stopping {
-            // Given again each time, so that no client can start the line meanwhile.
-            command(&api, "quick-stop").await?;
-            command(&api, "off").await?;
+        if let Some(keeper) = &keeper {
+            // Its own nodes have their values before their first cycle.
+            host.block_on(keeper.keep())?;
         }
-        let status = status(&api).await?;
-        let at_rest = status.state == "off" || (status.first_out.is_some() && status.speed.abs() < 0.01);
-        screen.show(status);
-        if stopping && at_rest {
-            break;
-        }
+        screen.note(&self.heading());
+
+        let stop = Arc::new(AtomicBool::new(false));
+        let attendant = Attendant { services, keeper, signals, screen: screen.clone(), duty: self.duty };
+        let ousted = membership.as_ref().map(Membership::ousted);
+        let attending = runtime.spawn({
+            let stop = Arc::clone(&stop);
+            async move {
+                let result = attendant.attend(ousted).await;
+                stop.store(true, Ordering::Relaxed);
+                result
+            }
+        });
+        let conducts = self.nodes.iter().any(|(node, _)| self.name(*node) == Directory::PLANT);
+        if conducts { clock::pace(&host, &bus, &stop) } else { clock::follow(&host, &bus, &stop) }?;
+        runtime.block_on(attending).unwrap_or_else(|error| Err(Failure::Failed(error.to_string())))
     }
-    let kept = supervisor.keep().await;
-    screen.close("Stopped.").await;
-    Ok(kept?)
-}
 
-fn serve(api: Api, listener: TcpListener) {
-    let serving = api.serve(listener);
-    tokio::spawn(async move {
-        if let Err(error) = serving.await {
-            tracing::error!("gRPC has stopped: {error}");
-        }
-    });
-}
-
-async fn status(api: &Api) -> Result<lineshaft_proto::GetStatusResponse, Status> {
-    Ok(api.get_status(Request::new(GetStatusRequest {})).await?.into_inner())
-}
-
-async fn command(api: &Api, name: &str) -> Result<(), Status> {
-    api.command(Request::new(CommandRequest { name: name.to_owned(), node: String::new() })).await.map(drop)
+    fn heading(&self) -> String {
+        let what = match self.duty {
+            Duty::Demo => "Simulating the built-in demo".to_owned(),
+            Duty::WholeLine => format!("Simulating {}", self.simulation.machine.name),
+            Duty::OnePart => "Joined".to_owned(),
+        };
+        let state = self.state.as_ref().filter(|_| self.duty != Duty::Demo);
+        let kept = state.map(|folder| format!("; state is kept in {}", folder.display())).unwrap_or_default();
+        format!("{what}{kept}. Ctrl-C stops it.")
+    }
 }

@@ -27,13 +27,13 @@ enum Text {
 pub(super) struct Screen(SyncSender<Text>);
 
 impl Screen {
-    /// Prints `heading` and takes over the log. Without a terminal the table is printed when the
+    /// Takes over the log. Without a terminal the table is printed when the
     /// line's state changes, and every few seconds as well if `chatty`.
-    pub(super) fn open(heading: String, chatty: bool) -> Self {
+    pub(super) fn open(chatty: bool) -> Self {
         let (sender, receiver) = sync_channel(1024);
         std::thread::spawn(move || write_out(&receiver, chatty));
         let screen = Self(sender);
-        screen.note(&heading);
+
         let log = screen.clone();
         let only_ours = tracing_subscriber::filter::Targets::new()
             .with_target("lineshaft", tracing::Level::INFO)
@@ -54,10 +54,10 @@ impl Screen {
         self.send(Text::Status(Box::new(status)));
     }
 
-    /// Prints `farewell`, and waits a moment for all text to be out.
-    pub(super) async fn close(self, farewell: &str) {
+    /// Waits a moment for all text to be out.
+    pub(super) async fn close(self) {
         let (done, written) = oneshot::channel();
-        self.note(farewell);
+
         self.send(Text::End(done));
         let _ = tokio::time::timeout(Duration::from_secs(1), written).await;
     }

@@ -7,6 +7,7 @@ use std::fmt::Write as _;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use lineshaft_config::csv::write_capture;
 use lineshaft_config::{Directory, Line, Scenario};
@@ -17,6 +18,7 @@ use lineshaft_sim_plant::run::{self, EdgeList, Observer, Rig, Trace};
 use lineshaft_sim_plant::{Direct, Simulation};
 
 use self::progress::Progress;
+use self::zenoh::Stage;
 use crate::check;
 use crate::cli::{TestArguments, Transport};
 use crate::failure::{Failure, Outcome};
@@ -25,18 +27,21 @@ use crate::failure::{Failure, Outcome};
 const MOST_EVENTS: usize = 20;
 
 pub(crate) fn test(arguments: &TestArguments) -> Outcome {
-    let simulation = Simulation::new(check::warn(Line::load(&arguments.line)?)?);
+    let simulation = Arc::new(Simulation::new(check::warn(Line::load(&arguments.line)?)?));
     let load = |path: &PathBuf| Scenario::load(path, &simulation.directory);
     let scenarios = arguments.scenarios.iter().map(load).collect::<Result<Vec<_>, _>>()?;
+    let router = arguments.router.as_deref();
+    let uses_zenoh = matches!(arguments.transport, Transport::Zenoh) || router.is_some();
+    let stage = uses_zenoh.then(|| Stage::open(&simulation, router)).transpose()?;
     let mut failed = 0;
     for (position, scenario) in scenarios.iter().enumerate() {
         let outputs = Outputs::of(arguments, position)?;
-        let nodes = simulation.power_up(scenario.seed);
-        let outcome = match arguments.transport {
-            Transport::Direct => play(&simulation, scenario, &outputs, &mut Direct::new(nodes))?,
-            Transport::Zenoh => {
-                zenoh::with_rig(&simulation, nodes, |rig| play(&simulation, scenario, &outputs, rig))?
+        let outcome = match &stage {
+            None => {
+                play(&simulation, scenario, &outputs, &mut Direct::new(simulation.power_up(scenario.seed)))?
             }
+            Some(stage) => stage
+                .with_rig(&simulation, scenario.seed, |rig| play(&simulation, scenario, &outputs, rig))?,
         };
         failed += usize::from(!outcome.passed());
         say(&report(&arguments.scenarios[position], scenario, &outcome, &simulation.directory));

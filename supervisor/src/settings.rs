@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use lineshaft_config::Address;
 use lineshaft_control::node::Request;
 use lineshaft_control::signal::Slot;
+use lineshaft_node::Error;
 use tokio::sync::Mutex;
 use tonic::Status;
 
-use crate::nodes::Nodes;
+use crate::nodes::{self, Nodes};
 use crate::store::{Key, Store, StoredValue};
 
 /// One part of a write.
@@ -20,24 +21,49 @@ pub(crate) struct Change {
     pub(crate) to_default: bool,
 }
 
-#[derive(Default)]
-struct Known {
-    /// Each setting that has been given a value since the start. The others have their defaults.
-    values: BTreeMap<Address, f64>,
+impl Change {
+    /// The changes that give `values` to `node`.
+    pub(crate) fn all(node: usize, values: Vec<(Slot, f64)>) -> Vec<Self> {
+        values
+            .into_iter()
+            .map(|(slot, value)| Self { address: Address { node, slot }, value, to_default: false })
+            .collect()
+    }
+}
+
+/// What the store holds, in the terms of the line as it now is.
+#[derive(Default, Clone)]
+pub(crate) struct Retained {
+    /// Each setting that has a value of its own. The others follow the line file.
+    pub(crate) values: BTreeMap<Address, f64>,
+    /// The stored values that do not fit the line, and why.
+    pub(crate) unapplied: BTreeMap<Key, (StoredValue, String)>,
     /// Each node's count of the changes that it made by itself, when they were last gathered.
     own_changes: BTreeMap<usize, f64>,
-    /// The stored values that could not be applied, and why.
-    unapplied: BTreeMap<Key, String>,
+}
+
+impl Retained {
+    /// The value that a setting has at power-up.
+    pub(crate) fn value(&self, nodes: &Nodes, address: Address) -> f64 {
+        *self.values.get(&address).unwrap_or(&nodes.directory.signal(address).default)
+    }
 }
 
 pub(crate) struct Settings {
     store: Store,
     /// Held through a whole write, so that disk and nodes see writes in the same order.
-    known: Mutex<Known>,
+    retained: Mutex<Retained>,
+    /// A copy of what cannot be applied, which status can read during a write.
+    warnings: std::sync::RwLock<Vec<String>>,
 }
 
 fn key(nodes: &Nodes, address: Address) -> Key {
     (nodes.name(address.node).to_owned(), nodes.directory.signal(address).name.clone())
+}
+
+pub(crate) fn record(nodes: &Nodes, address: Address, value: f64) -> StoredValue {
+    let word = nodes.directory.word(address, value).unwrap_or_default().to_owned();
+    StoredValue { number: value, unit: nodes.directory.signal(address).unit.clone(), word }
 }
 
 fn by_node(values: impl IntoIterator<Item = (Address, f64)>) -> BTreeMap<usize, Vec<(Slot, f64)>> {
@@ -65,103 +91,139 @@ fn interpret(nodes: &Nodes, (node, signal): &Key, stored: &StoredValue) -> Resul
 }
 
 impl Settings {
-    /// Writes the stored values to the nodes. One that no longer fits stays in the store, unapplied.
-    pub(crate) async fn restore(nodes: &Nodes, store: Store) -> Result<Self, Status> {
-        let mut known = Known::default();
+    /// Reads the store. A value that does not fit the line stays there, unapplied.
+    pub(crate) async fn new(nodes: &Nodes, store: Store) -> Result<Self, Status> {
+        let mut retained = Retained::default();
         for (key, stored) in store.run(Store::values).await? {
             match interpret(nodes, &key, &stored) {
-                Ok((address, value)) => drop(known.values.insert(address, value)),
-                Err(why) => drop(known.unapplied.insert(key, why)),
+                Ok((address, value)) => drop(retained.values.insert(address, value)),
+                Err(why) => drop(retained.unapplied.insert(key, (stored, why))),
             }
         }
-        for (node, values) in by_node(known.values.clone()) {
-            match nodes.request(node, &Request::Write(values)).await {
-                Ok(_) => {}
-                Err(status) if status.code() == tonic::Code::Unavailable => return Err(status),
-                Err(refusal) => {
-                    let refused = known.values.extract_if(.., |address, _| address.node == node);
-                    known.unapplied.extend(
-                        refused.map(|(address, _)| (key(nodes, address), refusal.message().to_owned())),
-                    );
-                }
-            }
-        }
-        Ok(Self { store, known: Mutex::new(known) })
+        let settings = Self { store, retained: Mutex::default(), warnings: Default::default() };
+        settings.publish_warnings(&retained);
+        *settings.retained.lock().await = retained;
+        Ok(settings)
     }
 
-    pub(crate) async fn warnings(&self) -> Vec<String> {
-        let known = self.known.lock().await;
-        let warning = |((node, signal), why): (&Key, &String)| {
+    pub(crate) async fn retained(&self) -> Retained {
+        self.retained.lock().await.clone()
+    }
+
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        self.warnings.read().map(|warnings| warnings.clone()).unwrap_or_default()
+    }
+
+    fn publish_warnings(&self, retained: &Retained) {
+        let warning = |((node, signal), (_, why)): (&Key, &(_, String))| {
             format!("the retained value of {node}.{signal} is not applied: {why}")
         };
-        known.unapplied.iter().map(warning).collect()
+        if let Ok(mut warnings) = self.warnings.write() {
+            *warnings = retained.unapplied.iter().map(warning).collect();
+        }
+    }
+
+    /// Restores `node` if it has just powered up, or else stores the settings that it has changed by itself.
+    pub(crate) async fn attend(
+        &self,
+        nodes: &Nodes,
+        node: usize,
+        restored: bool,
+        own_changes: Option<f64>,
+    ) -> Result<(), Status> {
+        let mut retained = self.retained.lock().await;
+        if !restored {
+            self.restore(nodes, node, &mut retained).await
+        } else if own_changes
+            .is_some_and(|count| count != retained.own_changes.get(&node).copied().unwrap_or(0.0))
+        {
+            self.gather(nodes, node, &mut retained).await
+        } else {
+            Ok(())
+        }
+    }
+
+    async fn restore(&self, nodes: &Nodes, node: usize, retained: &mut Retained) -> Result<(), Status> {
+        let values = retained.values.iter().filter(|(address, _)| address.node == node);
+        let values: Vec<(Slot, f64)> = values.map(|(address, value)| (address.slot, *value)).collect();
+        retained.own_changes.remove(&node);
+        match nodes.client.restore(nodes.name(node), &values).await {
+            // Each fits by itself, but together they break a rule of the node.
+            Err(Error::Refused(refusal)) => {
+                for (address, value) in retained.values.extract_if(.., |address, _| address.node == node) {
+                    retained
+                        .unapplied
+                        .insert(key(nodes, address), (record(nodes, address, value), refusal.to_string()));
+                }
+                self.publish_warnings(retained);
+                nodes.client.restore(nodes.name(node), &[]).await
+            }
+            other => other,
+        }
+        .map_err(nodes::status)
     }
 
     /// Makes all of `changes` or none. It must not be cancelled part-way.
     pub(crate) async fn write(&self, nodes: &Nodes, changes: &[Change]) -> Result<(), Status> {
-        let mut known = self.known.lock().await;
+        let mut retained = self.retained.lock().await;
         let writes = by_node(changes.iter().map(|change| (change.address, change.value)));
-        for (node, values) in &writes {
-            nodes.request(*node, &Request::Check(values.clone())).await?;
+        let mut before = Vec::new();
+        for (&node, values) in &writes {
+            let state = nodes.read_node(node, &[]).await?;
+            if state.lockstep {
+                return Err(Status::failed_precondition(format!(
+                    "{} is playing a scenario",
+                    nodes.name(node)
+                )));
+            } else if !state.restored {
+                self.restore(nodes, node, &mut retained).await?;
+            }
+            nodes.request(node, &Request::Check(values.clone())).await?;
+            let slots: Vec<Slot> = values.iter().map(|(slot, _)| *slot).collect();
+            let values = nodes.read_node(node, &slots).await?.values;
+            before.push((node, slots.into_iter().zip(values).collect::<Vec<_>>()));
         }
-        let addresses: Vec<Address> = changes.iter().map(|change| change.address).collect();
-        let before = by_node(addresses.iter().copied().zip(nodes.read(&addresses).await?.values));
         let undo = self.put(nodes, changes).await?;
-        for (node, values) in &writes {
-            // A node can still refuse if it has started to run since the check.
+        for (applied, (node, values)) in writes.iter().enumerate() {
+            // A node can still refuse if it has started to run, or died, since the check.
             if let Err(refusal) = nodes.request(*node, &Request::Write(values.clone())).await {
                 self.store.run(move |store| store.put_values(&undo)).await?;
-                for (written, values) in before.range(..node) {
-                    nodes.request(*written, &Request::Write(values.clone())).await?;
+                for (node, values) in before.drain(..applied) {
+                    nodes.request(node, &Request::Write(values)).await?;
                 }
                 return Err(refusal);
             }
         }
-        known.note(nodes, changes);
-        for change in changes {
+        self.note(nodes, changes, &mut retained);
+        for &Change { address, value, .. } in changes {
             tracing::info!(
-                signal = nodes.directory.name(change.address),
-                value = nodes.directory.show(change.address, change.value),
+                signal = nodes.directory.name(address),
+                value = nodes.directory.show(address, value),
                 "written"
             );
         }
         // A write can set off more changes: a limit switch erases setpoints when their scale changes.
-        self.gather_from(nodes, writes.into_keys(), &mut known).await
-    }
-
-    /// Stores the settings that nodes have changed by themselves.
-    pub(crate) async fn gather(&self, nodes: &Nodes) -> Result<(), Status> {
-        self.gather_from(nodes, nodes.controllers(), &mut *self.known.lock().await).await
-    }
-
-    async fn gather_from(
-        &self,
-        nodes: &Nodes,
-        which: impl Iterator<Item = usize>,
-        known: &mut Known,
-    ) -> Result<(), Status> {
-        let counters: Vec<Address> =
-            which.filter_map(|node| nodes.signal(node, "settings_changes")).collect();
-        for (Address { node, .. }, count) in counters.iter().copied().zip(nodes.read(&counters).await?.values)
-        {
-            if known.own_changes.get(&node).copied().unwrap_or(0.0) == count {
-                continue;
-            }
-            let settings = nodes.writes(node, &Request::Settings).await?.into_iter();
-            let changes: Vec<Change> = settings
-                .map(|(slot, value)| Change { address: Address { node, slot }, value, to_default: false })
-                .filter(|change| {
-                    change.value
-                        != *known
-                            .values
-                            .get(&change.address)
-                            .unwrap_or(&nodes.directory.signal(change.address).default)
-                })
-                .collect();
-            self.put(nodes, &changes).await?;
-            known.note(nodes, &changes);
-            known.own_changes.insert(node, count);
+        for node in writes.into_keys() {
+            self.gather(nodes, node, &mut retained).await?;
         }
+        Ok(())
+    }
+
+    async fn gather(&self, nodes: &Nodes, node: usize, retained: &mut Retained) -> Result<(), Status> {
+        let Some(counter) = nodes.slot(node, "settings_changes") else { return Ok(()) };
+        let before = nodes.read_node(node, &[counter]).await?;
+        if before.values[0] == retained.own_changes.get(&node).copied().unwrap_or(0.0) {
+            return Ok(());
+        }
+        let mut changes = Change::all(node, nodes.writes(node, &Request::Settings).await?);
+        // The defaults of a node that has powered up meanwhile must not replace what is stored.
+        if !before.restored || before.lockstep || nodes.read_node(node, &[]).await?.boot != before.boot {
+            return Ok(());
+        }
+        changes.retain(|change| change.value != retained.value(nodes, change.address));
+        self.put(nodes, &changes).await?;
+        self.note(nodes, &changes, retained);
+        retained.own_changes.insert(node, before.values[0]);
         Ok(())
     }
 
@@ -171,29 +233,26 @@ impl Settings {
         nodes: &Nodes,
         changes: &[Change],
     ) -> Result<Vec<(Key, Option<StoredValue>)>, Status> {
-        let directory = &nodes.directory;
         let record = |&Change { address, value, to_default }: &Change| {
-            let word = directory.word(address, value).unwrap_or_default().to_owned();
-            let stored = StoredValue { number: value, unit: directory.signal(address).unit.clone(), word };
-            (key(nodes, address), (!to_default).then_some(stored))
+            (key(nodes, address), (!to_default).then(|| record(nodes, address, value)))
         };
-        let records: Vec<_> = changes
-            .iter()
-            .filter(|change| directory.signal(change.address).access.is_retained())
-            .map(record)
-            .collect();
+        let records: Vec<_> = only_retained(nodes, changes).map(record).collect();
         if records.is_empty() {
             return Ok(Vec::new());
         }
         Ok(self.store.run(move |store| store.put_values(&records)).await?)
     }
+
+    fn note(&self, nodes: &Nodes, changes: &[Change], retained: &mut Retained) {
+        for change in only_retained(nodes, changes) {
+            retained.unapplied.remove(&key(nodes, change.address));
+            retained.values.remove(&change.address);
+            retained.values.extend((!change.to_default).then_some((change.address, change.value)));
+        }
+        self.publish_warnings(retained);
+    }
 }
 
-impl Known {
-    fn note(&mut self, nodes: &Nodes, changes: &[Change]) {
-        for change in changes {
-            self.values.insert(change.address, change.value);
-            self.unapplied.remove(&key(nodes, change.address));
-        }
-    }
+fn only_retained<'a>(nodes: &'a Nodes, changes: &'a [Change]) -> impl Iterator<Item = &'a Change> {
+    changes.iter().filter(|change| nodes.directory.signal(change.address).access.is_retained())
 }

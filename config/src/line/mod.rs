@@ -71,6 +71,8 @@ pub struct Line {
     pub nodes: Vec<(Blueprint, Design)>,
     /// What is doubtful but does not keep the line from running.
     pub warnings: Vec<Error>,
+    /// The same for two files that mean the same, whatever their comments and layout.
+    pub signature: u32,
 }
 
 impl Line {
@@ -101,8 +103,30 @@ impl Line {
         };
 
         let nodes = nodes(source, &file, &Plan { machine: &machine, tuning, pace })?;
-        Ok(Self { machine, sizing, tuning, nodes, warnings })
+        let signature = signature(&machine, &nodes);
+        Ok(Self { machine, sizing, tuning, nodes, warnings, signature })
     }
+}
+
+fn signature(machine: &Machine, nodes: &[(Blueprint, Design)]) -> u32 {
+    let mut hasher = crc32fast::Hasher::new();
+    hasher.update(format!("{machine:?}").as_bytes());
+    for (blueprint, design) in nodes {
+        // Derived values are rounded, since two computers may differ in the last bit of a logarithm.
+        for (slot, signal) in blueprint.catalog.listed() {
+            let default = blueprint.catalog.show(slot, signal.default);
+            hasher.update(format!("{} {default} {}", signal.name, signal.about).as_bytes());
+        }
+        let particular = match design {
+            Design::Drive(drive) => {
+                format!("{:?} {:?}", drive.listing.tasks().collect::<Vec<_>>(), drive.hosts.port)
+            }
+            Design::Pls(_, shaft) => format!("{shaft:?}"),
+            Design::Supervisor(_) | Design::Interface(_) => String::new(),
+        };
+        hasher.update(format!("{:?} {:?} {particular}", blueprint.produced, blueprint.consumed).as_bytes());
+    }
+    hasher.finalize()
 }
 
 fn nodes(source: &Rc<Source>, file: &LineFile, plan: &Plan<'_>) -> Result<Vec<(Blueprint, Design)>, Error> {

@@ -33,6 +33,11 @@ struct Compiled {
 }
 
 impl Listing {
+    /// The task of each block.
+    pub fn tasks(&self) -> impl Iterator<Item = Task> {
+        self.blocks.iter().map(|block| block.task)
+    }
+
     /// Whether one of its blocks writes `slot`.
     pub fn writes(&self, slot: Slot) -> bool {
         self.blocks.iter().any(|block| block.outputs.contains(&slot))

@@ -8,7 +8,7 @@ mod status;
 use std::sync::Arc;
 use std::time::Duration;
 
-use lineshaft_config::{Address, Scalar};
+use lineshaft_config::{Address, Scalar, Source};
 use lineshaft_control::node::{self as control, Reply};
 use lineshaft_control::time::seconds;
 use lineshaft_proto::line_server::Line;
@@ -17,57 +17,49 @@ use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status};
 
-use crate::Supervisor;
-use crate::nodes::Nodes;
+use crate::keeper::{Keeper, Keeping, to_the_end};
+use crate::nodes::{self, LINE, Nodes};
 use crate::settings::Change;
 
-/// The supervisor is the first node of every directory.
-const LINE: usize = 0;
 const WATCH_PERIODS: std::ops::RangeInclusive<f64> = 0.008..=3600.0;
 const USUAL_WATCH_PERIOD: f64 = 0.1;
 
 /// The API of one node. The supervisor's reaches the whole line.
 #[derive(Clone)]
 pub struct Api {
-    supervisor: Arc<Supervisor>,
+    nodes: Arc<Nodes>,
     node: usize,
-}
-
-/// Finishes `work` even if the caller hangs up, so that nothing is left half done.
-async fn to_the_end<T: Send + 'static>(
-    work: impl Future<Output = Result<T, Status>> + Send + 'static,
-) -> Result<T, Status> {
-    tokio::spawn(work).await.map_err(|error| Status::internal(error.to_string()))?
+    keeping: Keeping,
 }
 
 impl Api {
-    /// The API of the whole line.
-    pub fn of_line(supervisor: &Arc<Supervisor>) -> Self {
-        Self { supervisor: Arc::clone(supervisor), node: LINE }
+    /// The API of the node at position `node`. Give it the `keeper` if that is in this process.
+    pub fn new(nodes: Arc<Nodes>, node: usize, keeper: Option<Arc<Keeper>>) -> Self {
+        let keeping = keeper.map_or_else(|| Keeping::Elsewhere(Arc::clone(&nodes)), Keeping::Here);
+        Self { nodes, node, keeping }
     }
 
-    /// The API of each other controller.
-    pub fn of_nodes(supervisor: &Arc<Supervisor>) -> Vec<Self> {
-        let others = supervisor.nodes.controllers().filter(|node| *node != LINE);
-        others.map(|node| Self { supervisor: Arc::clone(supervisor), node }).collect()
-    }
-
-    fn nodes(&self) -> &Nodes {
-        &self.supervisor.nodes
+    fn keeper(&self) -> Result<Arc<Keeper>, Status> {
+        match &self.keeping {
+            Keeping::Here(keeper) if self.node == LINE => Ok(Arc::clone(keeper)),
+            _ => Err(Status::failed_precondition("only the supervisor serves this")),
+        }
     }
 
     async fn sample(&self, addresses: &[Address], unit: &str) -> Result<WatchResponse, Status> {
-        let reading = self.nodes().read(addresses).await?;
+        let (values, cycle) = self.nodes.read(addresses).await?;
         let values =
-            addresses.iter().zip(reading.values).map(|(address, value)| self.value_in(*address, value, unit));
-        Ok(WatchResponse { time: seconds(reading.cycle), values: values.collect::<Result<_, _>>()? })
+            addresses.iter().zip(values).map(|(address, value)| self.value_in(*address, value, unit));
+        Ok(WatchResponse { time: seconds(cycle), values: values.collect::<Result<_, _>>()? })
+    }
+
+    fn values(&self, changes: &[Change]) -> Vec<Value> {
+        changes.iter().map(|change| self.value(change.address, change.value)).collect()
     }
 
     async fn write(&self, changes: Vec<Change>) -> Result<Vec<Value>, Status> {
-        let values = changes.iter().map(|change| self.value(change.address, change.value)).collect();
-        let supervisor = Arc::clone(&self.supervisor);
-        to_the_end(async move { supervisor.settings.write(&supervisor.nodes, &changes).await }).await?;
-        Ok(values)
+        let values = self.values(&changes);
+        self.keeping.clone().write(changes).await.map(|()| values)
     }
 
     /// The signal that `assignment` names, and the value that `read` makes of its text.
@@ -104,7 +96,7 @@ impl Line for Api {
     }
 
     async fn set(&self, request: Request<SetRequest>) -> Result<Response<SetResponse>, Status> {
-        let directory = &self.nodes().directory;
+        let directory = &self.nodes.directory;
         let mut changes: Vec<Change> = Vec::new();
         for assignment in names::bounded(&request.get_ref().assignments)? {
             let change = self.assigned(assignment, |address, given| directory.value(address, given))?;
@@ -123,24 +115,29 @@ impl Line for Api {
     async fn command(&self, request: Request<CommandRequest>) -> Result<Response<CommandResponse>, Status> {
         let CommandRequest { name, node } = request.into_inner();
         let node = self.find_node(&node)?.unwrap_or(self.node);
-        let known = &self.nodes().directory.nodes()[node].commands;
+        let known = &self.nodes.directory.nodes()[node].commands;
         if lineshaft_control::names::position(&name, known).is_none() {
             let advice = lineshaft_control::names::advice(&name, known);
             return Err(Status::not_found(format!(
                 "{} has no command `{name}`; {advice}",
-                self.nodes().name(node)
+                self.nodes.name(node)
             )));
         }
+        // A command must not lie in wait for cycles that may come at any time.
+        let state = self.nodes.read_node(node, &[]).await?;
+        if !nodes::is_running(&state) || state.lockstep {
+            return Err(self.nodes.not_running(node));
+        }
         // It goes straight to the node: a stop must not queue behind a write that waits for the disk.
-        let writes = self.nodes().writes(node, &control::Request::Command(name.clone())).await?;
-        tracing::info!(node = self.nodes().name(node), command = name, "commanded");
-        let changes: Vec<Change> = writes
-            .into_iter()
-            .map(|(slot, value)| Change { address: Address { node, slot }, value, to_default: false })
-            .collect();
+        let writes = self.nodes.writes(node, &control::Request::Command(name.clone())).await?;
+        tracing::info!(node = self.nodes.name(node), command = name, "commanded");
+        let changes = Change::all(node, writes);
         let values = if changes.is_empty() { Vec::new() } else { self.write(changes).await? };
-        let ([state], _) = self.read_named(LINE, ["state"]).await?;
-        Ok(Response::new(CommandResponse { state: state.word, values }))
+        let state = self
+            .read_named(LINE, ["state"])
+            .await
+            .map_or_else(|_| "unknown".to_owned(), |([state], _)| state.word);
+        Ok(Response::new(CommandResponse { state, values }))
     }
 
     type WatchStream = ReceiverStream<Result<WatchResponse, Status>>;
@@ -174,11 +171,9 @@ impl Line for Api {
         &self,
         request: Request<ListFaultsRequest>,
     ) -> Result<Response<ListFaultsResponse>, Status> {
-        let only = self.find_node(&request.get_ref().node)?.map(|node| self.nodes().name(node));
-        let first_out = self.first_out().await?;
-        let supervisor = Arc::clone(&self.supervisor);
-        to_the_end(async move { supervisor.journal.gather(&supervisor.nodes).await }).await?;
-        let mut events = self.supervisor.journal.events().await?;
+        let only = self.find_node(&request.get_ref().node)?.map(|node| self.nodes.name(node));
+        let first_out = self.first_out().await;
+        let mut events = self.keeping.clone().events().await?;
         events.retain(|event| only.is_none_or(|node| event.node == node));
         Ok(Response::new(ListFaultsResponse { first_out, events }))
     }
@@ -193,8 +188,8 @@ impl Line for Api {
     async fn force(&self, request: Request<ForceRequest>) -> Result<Response<ForceResponse>, Status> {
         let assignment = request.into_inner().assignment.unwrap_or_default();
         let Change { address, value, .. } =
-            self.assigned(&assignment, |address, given| self.nodes().directory.forced_value(address, given))?;
-        self.nodes().request(address.node, &control::Request::Force(address.slot, value)).await?;
+            self.assigned(&assignment, |address, given| self.nodes.directory.forced_value(address, given))?;
+        self.nodes.request(address.node, &control::Request::Force(address.slot, value)).await?;
         Ok(Response::new(ForceResponse { value: Some(self.plain_value(address, value)) }))
     }
 
@@ -205,9 +200,19 @@ impl Line for Api {
             Err(_) => self.find(name).map(|address| vec![(address.node, Some(address.slot))])?,
         };
         for (node, slot) in releases {
-            self.nodes().request(node, &control::Request::Release(slot)).await?;
+            self.nodes.request(node, &control::Request::Release(slot)).await?;
         }
         Ok(Response::new(ReleaseResponse {}))
+    }
+
+    async fn backup(&self, _: Request<BackupRequest>) -> Result<Response<BackupResponse>, Status> {
+        Ok(Response::new(BackupResponse { toml: self.keeper()?.backup().await }))
+    }
+
+    async fn restore(&self, request: Request<RestoreRequest>) -> Result<Response<RestoreResponse>, Status> {
+        let (keeper, RestoreRequest { toml, file_name }) = (self.keeper()?, request.into_inner());
+        let changes = to_the_end(async move { keeper.restore(&Source::new(file_name, toml)).await }).await?;
+        Ok(Response::new(RestoreResponse { values: self.values(&changes) }))
     }
 
     async fn get_capture(
@@ -216,12 +221,12 @@ impl Line for Api {
     ) -> Result<Response<GetCaptureResponse>, Status> {
         let GetCaptureRequest { node, name } = request.into_inner();
         let node = self.find_node(&node)?.unwrap_or(self.node);
-        let Reply::Capture(capture) = self.nodes().request(node, &control::Request::Capture(name)).await?
+        let Reply::Capture(capture) = self.nodes.request(node, &control::Request::Capture(name)).await?
         else {
-            return Err(self.nodes().wrong_answer(node));
+            return Err(self.nodes.wrong_answer(node));
         };
         let mut csv = Vec::new();
-        lineshaft_config::csv::write_capture(&capture, &self.nodes().directory.nodes()[node], &mut csv)?;
+        lineshaft_config::csv::write_capture(&capture, &self.nodes.directory.nodes()[node], &mut csv)?;
         Ok(Response::new(GetCaptureResponse { csv: String::from_utf8_lossy(&csv).into_owned() }))
     }
 }

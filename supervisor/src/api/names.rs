@@ -4,7 +4,8 @@ use lineshaft_config::Address;
 use lineshaft_proto::Value;
 use tonic::Status;
 
-use super::{Api, LINE};
+use super::Api;
+use crate::nodes::LINE;
 
 /// The most signals in one request.
 const MOST_SIGNALS: usize = 4096;
@@ -31,14 +32,14 @@ impl Api {
             return Ok((self.node != LINE).then_some(self.node));
         }
         let node = self
-            .nodes()
+            .nodes
             .directory
             .node(plausible(name)?)
             .map_err(|problem| Status::not_found(problem.to_string()))?;
         if self.node != LINE && node != self.node {
             return Err(Status::not_found(format!(
                 "this is the service of {}; ask the supervisor for {name}",
-                self.nodes().name(self.node)
+                self.nodes.name(self.node)
             )));
         }
         Ok(Some(node))
@@ -48,16 +49,16 @@ impl Api {
     pub(super) fn find_nodes(&self, name: &str) -> Result<Vec<usize>, Status> {
         Ok(self
             .find_node(name)?
-            .map_or_else(|| (0..self.nodes().directory.nodes().len()).collect(), |node| vec![node]))
+            .map_or_else(|| (0..self.nodes.directory.nodes().len()).collect(), |node| vec![node]))
     }
 
     pub(super) fn find(&self, name: &str) -> Result<Address, Status> {
-        let directory = &self.nodes().directory;
+        let directory = &self.nodes.directory;
         let full = directory.find(plausible(name)?);
         let found = match full {
             _ if self.node == LINE => full,
             Ok(address) if address.node == self.node => full,
-            _ => directory.find(&format!("{}.{name}", self.nodes().name(self.node))),
+            _ => directory.find(&format!("{}.{name}", self.nodes.name(self.node))),
         };
         found.map_err(|problem| Status::not_found(problem.to_string()))
     }
@@ -68,7 +69,7 @@ impl Api {
 
     /// A value without the word that it would stand for.
     pub(super) fn plain_value(&self, address: Address, number: f64) -> Value {
-        let directory = &self.nodes().directory;
+        let directory = &self.nodes.directory;
         Value {
             name: directory.name(address),
             number,
@@ -78,7 +79,7 @@ impl Api {
     }
 
     pub(super) fn value(&self, address: Address, number: f64) -> Value {
-        let word = self.nodes().directory.word(address, number).unwrap_or_default().to_owned();
+        let word = self.nodes.directory.word(address, number).unwrap_or_default().to_owned();
         Value { word, ..self.plain_value(address, number) }
     }
 
@@ -88,7 +89,7 @@ impl Api {
         if unit.is_empty() || !value.word.is_empty() {
             return Ok(value);
         }
-        let converted = self.nodes().directory.convert(address, number, plausible(unit)?);
+        let converted = self.nodes.directory.convert(address, number, plausible(unit)?);
         Ok(Value {
             number: converted.map_err(|problem| Status::invalid_argument(problem.to_string()))?,
             unit: unit.to_owned(),
@@ -103,9 +104,9 @@ impl Api {
         names: [&str; N],
     ) -> Result<([Value; N], u64), Status> {
         let addresses: Option<Vec<Address>> =
-            names.iter().map(|name| self.nodes().signal(node, name)).collect();
-        let addresses = addresses.ok_or_else(|| self.nodes().wrong_answer(node))?;
-        let reading = self.nodes().read(&addresses).await?;
-        Ok((std::array::from_fn(|i| self.value(addresses[i], reading.values[i])), reading.cycle))
+            names.iter().map(|name| Some(Address { node, slot: self.nodes.slot(node, name)? })).collect();
+        let addresses = addresses.ok_or_else(|| self.nodes.wrong_answer(node))?;
+        let (values, cycle) = self.nodes.read(&addresses).await?;
+        Ok((std::array::from_fn(|i| self.value(addresses[i], values[i])), cycle))
     }
 }

@@ -30,12 +30,12 @@ impl Api {
         };
         let mut parameters = Vec::new();
         for node in self.find_nodes(&request.node)? {
-            let catalog = &self.nodes().directory.nodes()[node].catalog;
+            let catalog = &self.nodes.directory.nodes()[node].catalog;
             let mut listed: Vec<_> = catalog.listed().filter(|(_, signal)| wanted(signal)).collect();
             listed.sort_by_key(|(_, signal)| (signal.number.is_none(), signal.number));
             let addresses: Vec<Address> = listed.iter().map(|&(slot, _)| Address { node, slot }).collect();
-            let values = self.nodes().read(&addresses).await?.values;
-            let forces = self.nodes().health(node).await?.forces;
+            let values = self.nodes.read(&addresses).await?.0;
+            let forces = self.nodes.health(node).await?.forces;
             for (address, value) in addresses.into_iter().zip(values) {
                 if !request.changed_only || value != catalog[address.slot].default {
                     parameters.push(self.parameter(
@@ -50,7 +50,7 @@ impl Api {
     }
 
     fn parameter(&self, address: Address, value: f64, forced: bool) -> Parameter {
-        let signal = self.nodes().directory.signal(address);
+        let signal = self.nodes.directory.signal(address);
         let access = match signal.access {
             Access::Output | Access::Constant | Access::Hidden => proto::Access::ReadOnly,
             Access::Input => proto::Access::Input,

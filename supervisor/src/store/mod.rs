@@ -1,6 +1,7 @@
-//! The sled store of retained values and events. `docs/operations.md` describes its format.
+//! The sled store of retained values and events. `docs/store.md` describes its format.
 
 mod record;
+mod snapshot;
 #[cfg(test)]
 mod tests;
 
@@ -10,14 +11,19 @@ use std::time::{Duration, Instant};
 
 pub(crate) use record::{StoredEvent, StoredValue};
 
+use self::snapshot::Snapshot;
+
 const FORMAT_KEY: &str = "format";
 const FORMAT: &str = "1";
+const REVISION_KEY: &str = "revision";
 const VALUES: &str = "value/";
 const EVENTS: &str = "event/";
 /// Each node's queue holds this many events.
 const QUEUE_LENGTH: usize = 16;
 /// A process that was just killed may hold the lock a moment longer.
 const LOCK_PATIENCE: Duration = Duration::from_secs(2);
+/// sled is given no write without this much room, since one failed write disables it until a restart.
+const LEAST_ROOM: usize = 128 << 10;
 
 /// Why the store cannot be used.
 #[derive(Debug, thiserror::Error)]
@@ -25,6 +31,24 @@ const LOCK_PATIENCE: Duration = Duration::from_secs(2);
 pub struct StoreError {
     folder: PathBuf,
     cause: String,
+    damaged: bool,
+}
+
+impl StoreError {
+    fn new(folder: &Path, cause: impl ToString) -> Self {
+        Self { folder: folder.to_owned(), cause: cause.to_string(), damaged: false }
+    }
+
+    fn damaged(folder: &Path, sign: impl std::fmt::Display) -> Self {
+        let way_back = match Snapshot::read(folder) {
+            Some(_) => {
+                format!("`lineshaft restore --state {}` rebuilds it from its last snapshot", folder.display())
+            }
+            None => "it has no sound snapshot, so move the folder away, start again and restore a backup"
+                .to_owned(),
+        };
+        Self { damaged: true, ..Self::new(folder, format!("it is damaged ({sign}); {way_back}")) }
+    }
 }
 
 impl From<StoreError> for tonic::Status {
@@ -44,61 +68,125 @@ pub struct Store {
 }
 
 impl Store {
-    /// Opens the store in `folder`, or makes one there.
+    /// Opens the store in `folder`, or makes one there. It checks every record.
     pub fn open(folder: &Path) -> Result<Self, StoreError> {
-        let failed = |cause: String| StoreError { folder: folder.to_owned(), cause };
-        let config = sled::Config::new().path(folder).cache_capacity(4 << 20);
-        let started = Instant::now();
-        let db = loop {
-            match config.open() {
-                Ok(db) => break db,
-                Err(error) if !error.to_string().contains("could not acquire lock") => {
-                    return Err(failed(error.to_string()));
-                }
-                Err(_) if started.elapsed() < LOCK_PATIENCE => std::thread::sleep(LOCK_PATIENCE / 20),
-                Err(_) => {
-                    return Err(failed(
-                        "another process has it open; stop that one, or give another --state".to_owned(),
-                    ));
-                }
-            }
-        };
-        let store = Self { db, folder: folder.to_owned() };
-        store.check_format()?;
-        Ok(store)
-    }
-
-    /// sled opens a file that it cannot read as an empty store. A file beside it tells the two apart.
-    fn check_format(&self) -> Result<(), StoreError> {
-        let marker = self.folder.join("in-use");
-        match self.db.get(FORMAT_KEY).map_err(|error| self.error(error))? {
-            Some(format) if format == FORMAT.as_bytes() => {}
+        let store = Self::open_sled(folder)?;
+        match store.text(FORMAT_KEY)? {
+            Some(format) if format == FORMAT => {}
             Some(format) => {
-                let format = String::from_utf8_lossy(&format);
-                return Err(self.error(format!(
+                return Err(store.error(format!(
                     "it has format {format}, and this release reads {FORMAT}; use a later release"
                 )));
             }
-            None if marker.exists() || !self.db.is_empty() => {
-                return Err(self.error("it is damaged, or not Lineshaft's; put a copy back, or move the folder away to start from the line file"));
+            None if Snapshot::exists(folder) || !store.db.is_empty() => {
+                return Err(StoreError::damaged(folder, "it has no format mark"));
             }
-            None => {
-                let mut batch = sled::Batch::default();
-                batch.insert(FORMAT_KEY, FORMAT);
-                self.commit(batch)?;
+            None => store.fill(&Snapshot::default())?,
+        }
+        store.events()?;
+        let now = store.snapshot()?;
+        // The snapshot is adopted after sled's write, so it may be one write behind but never ahead.
+        match Snapshot::read(folder) {
+            Some(last) if last == now => Ok(store),
+            Some(last) if last.revision >= now.revision => {
+                Err(StoreError::damaged(folder, "it has lost writes"))
+            }
+            _ => now
+                .prepare(folder)
+                .and_then(|()| Snapshot::adopt(folder))
+                .map_err(|error| store.error(error))
+                .map(|()| store.clone()),
+        }
+    }
+
+    /// Rebuilds a damaged store from its snapshot. Returns the count of values, and where the damaged files now are.
+    pub fn rebuild(folder: &Path) -> Result<(usize, PathBuf), StoreError> {
+        let snapshot =
+            Snapshot::read(folder).ok_or_else(|| StoreError::new(folder, "it has no sound snapshot"))?;
+        match Self::open(folder) {
+            Ok(_) => return Err(StoreError::new(folder, "it is not damaged")),
+            Err(error) if !error.damaged => return Err(error),
+            Err(_) => {}
+        }
+        let aside = (1..)
+            .map(|number| folder.join(format!("damaged-{number}")))
+            .find(|path| !path.exists())
+            .unwrap_or_default();
+        let move_aside = || {
+            std::fs::create_dir(&aside)?;
+            for name in std::fs::read_dir(folder)?
+                .map(|entry| Ok(entry?.file_name()))
+                .collect::<std::io::Result<Vec<_>>>()?
+            {
+                if name
+                    .to_str()
+                    .is_some_and(|name| ["db", "conf", "blobs"].contains(&name) || name.starts_with("snap."))
+                {
+                    std::fs::rename(folder.join(&name), aside.join(&name))?;
+                }
+            }
+            std::io::Result::Ok(())
+        };
+        move_aside().map_err(|error| StoreError::new(folder, error))?;
+        Self::open_sled(folder)?.fill(&snapshot)?;
+        Ok((snapshot.values.len(), aside))
+    }
+
+    fn open_sled(folder: &Path) -> Result<Self, StoreError> {
+        let config = sled::Config::new().path(folder).cache_capacity(4 << 20);
+        let started = Instant::now();
+        loop {
+            // sled asserts on some kinds of damage.
+            let opened = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| config.open()));
+            match opened.map_err(|_| StoreError::damaged(folder, "sled cannot read it"))? {
+                Ok(db) => return Ok(Self { db, folder: folder.to_owned() }),
+                Err(sled::Error::Io(error)) if error.to_string().contains("could not acquire lock") => {
+                    if started.elapsed() > LOCK_PATIENCE {
+                        return Err(StoreError::new(
+                            folder,
+                            "another process has it open; stop that one, or give another --state",
+                        ));
+                    }
+                    std::thread::sleep(LOCK_PATIENCE / 20);
+                }
+                Err(sled::Error::Io(error)) if error.raw_os_error().is_some() => {
+                    return Err(StoreError::new(folder, error));
+                }
+                Err(error) => return Err(StoreError::damaged(folder, error)),
             }
         }
-        File::create(marker).map_err(|error| self.error(error))?;
-        // Windows cannot open a folder, and needs no such step.
-        File::open(&self.folder).map_or(Ok(()), |folder| folder.sync_all()).map_err(|error| self.error(error))
+    }
+
+    /// Makes an empty sled a store that holds `snapshot`.
+    fn fill(&self, snapshot: &Snapshot) -> Result<(), StoreError> {
+        let mut batch = sled::Batch::default();
+        batch.insert(FORMAT_KEY, FORMAT);
+        batch.insert(REVISION_KEY, snapshot.revision.to_string().as_str());
+        snapshot.values.iter().for_each(|(key, value)| batch.insert(key.as_str(), record::encode(value)));
+        self.commit(batch)
     }
 
     fn error(&self, cause: impl ToString) -> StoreError {
-        StoreError { folder: self.folder.clone(), cause: cause.to_string() }
+        StoreError::new(&self.folder, cause)
+    }
+
+    fn text(&self, key: &str) -> Result<Option<String>, StoreError> {
+        let bytes = self.db.get(key).map_err(|error| StoreError::damaged(&self.folder, error))?;
+        Ok(bytes.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()))
+    }
+
+    fn snapshot(&self) -> Result<Snapshot, StoreError> {
+        Ok(Snapshot {
+            revision: self.text(REVISION_KEY)?.and_then(|revision| revision.parse().ok()).unwrap_or(0),
+            values: self.values()?.into_iter().map(|(key, value)| (value_key(&key), value)).collect(),
+        })
     }
 
     /// Applies `batch` whole, and returns once it would survive a power cut.
     fn commit(&self, batch: sled::Batch) -> Result<(), StoreError> {
+        tempfile::tempfile_in(&self.folder)
+            .and_then(|mut probe| std::io::Write::write_all(&mut probe, &vec![0; LEAST_ROOM]))
+            .map_err(|error| self.error(error))?;
         self.db.apply_batch(batch).and_then(|()| self.db.flush()).map_err(|error| self.error(error))?;
         // On Linux sled's flush hands the data to the disk's cache but does not sync it.
         File::options()
@@ -111,9 +199,10 @@ impl Store {
     /// Every record under `prefix`, with the two parts of its key that follow.
     fn scan<T: prost::Message + Default>(&self, prefix: &str) -> Result<Vec<(Key, T)>, StoreError> {
         let read = |entry: sled::Result<(sled::IVec, sled::IVec)>| {
-            let (key, bytes) = entry.map_err(|error| self.error(error))?;
+            let (key, bytes) = entry.map_err(|error| StoreError::damaged(&self.folder, error))?;
             let key = String::from_utf8_lossy(&key);
-            let unreadable = |why: &str| self.error(format!("the record `{key}` {why}"));
+            let unreadable =
+                |why: &str| StoreError::damaged(&self.folder, format!("the record `{key}` {why}"));
             let (node, rest) = key
                 .split_once('/')
                 .and_then(|(_, rest)| rest.split_once('/'))
@@ -132,17 +221,26 @@ impl Store {
         &self,
         changes: &[(Key, Option<StoredValue>)],
     ) -> Result<Vec<(Key, Option<StoredValue>)>, StoreError> {
-        let (mut batch, mut undo) = (sled::Batch::default(), Vec::new());
+        let (mut batch, mut undo, mut next) = (sled::Batch::default(), Vec::new(), self.snapshot()?);
         for (name, value) in changes {
-            let key = format!("{VALUES}{}/{}", name.0, name.1);
-            let before = self.db.get(&key).map_err(|error| self.error(error))?;
-            undo.push((name.clone(), before.and_then(|bytes| record::decode(&bytes).ok())));
+            let key = value_key(name);
+            undo.push((name.clone(), next.values.remove(&key)));
             match value {
-                Some(value) => batch.insert(key.as_str(), record::encode(value)),
+                Some(value) => {
+                    batch.insert(key.as_str(), record::encode(value));
+                    next.values.insert(key, value.clone());
+                }
                 None => batch.remove(key.as_str()),
             }
         }
-        self.commit(batch).map(|()| undo)
+        next.revision += 1;
+        batch.insert(REVISION_KEY, next.revision.to_string().as_str());
+        next.prepare(&self.folder).map_err(|error| self.error(error))?;
+        self.commit(batch)?;
+        if let Err(error) = Snapshot::adopt(&self.folder) {
+            tracing::error!(%error, "the store's snapshot is one write behind");
+        }
+        Ok(undo)
     }
 
     /// Every event, with its node, oldest first.
@@ -179,4 +277,8 @@ impl Store {
         let store = self.clone();
         tokio::task::spawn_blocking(move || work(&store)).await.map_err(|error| self.error(error))?
     }
+}
+
+fn value_key((node, signal): &Key) -> String {
+    format!("{VALUES}{node}/{signal}")
 }

@@ -29,6 +29,11 @@ pub(crate) struct StoredEvent {
     pub(crate) detail: String,
     #[prost(string, tag = "5")]
     pub(crate) advice: String,
+    /// The node's power-up, and the event's number within it.
+    #[prost(fixed64, tag = "6")]
+    pub(crate) boot: u64,
+    #[prost(uint64, tag = "7")]
+    pub(crate) sequence: u64,
 }
 
 pub(super) fn encode(record: &impl Message) -> Vec<u8> {

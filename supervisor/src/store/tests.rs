@@ -47,17 +47,36 @@ fn a_later_format_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let store = Store::open(folder.path()).unwrap();
     store.db.insert(FORMAT_KEY, "2").unwrap();
-    assert!(store.check_format().unwrap_err().to_string().contains("it has format 2"));
+    store.db.flush().unwrap();
+    drop(store);
+    assert!(Store::open(folder.path()).err().unwrap().to_string().contains("it has format 2"));
 }
 
 #[test]
-fn a_wiped_file_is_an_error_and_not_an_empty_store() {
-    let folder = tempfile::tempdir().unwrap();
-    Store::open(folder.path()).unwrap().put_values(&[(key("a"), Some(newtons(1.0)))]).unwrap();
-    let damaged = tempfile::tempdir().unwrap();
-    for name in ["conf", "in-use"] {
-        std::fs::copy(folder.path().join(name), damaged.path().join(name)).unwrap();
+fn damage_anywhere_is_harmless_or_reported_and_the_snapshot_brings_every_value_back() {
+    let sound = tempfile::tempdir().unwrap();
+    let store = Store::open(sound.path()).unwrap();
+    for number in 0..20 {
+        store.put_values(&[(key(&format!("signal_{number:02}")), Some(newtons(number.into())))]).unwrap();
     }
-    std::fs::write(damaged.path().join("db"), vec![0x55; 4096]).unwrap();
-    assert!(Store::open(damaged.path()).err().unwrap().to_string().contains("damaged"));
+    let values = store.values().unwrap();
+    let db = std::fs::read(sound.path().join("db")).unwrap();
+    let used = db.iter().rposition(|byte| *byte != 0).unwrap();
+    let mut reported = 0;
+    for eighth in 0..8 {
+        let copy = tempfile::tempdir().unwrap();
+        for name in ["conf", "snapshot"] {
+            std::fs::copy(sound.path().join(name), copy.path().join(name)).unwrap();
+        }
+        let mut damaged = db.clone();
+        damaged[used * eighth / 8..][..64].fill(0x55);
+        std::fs::write(copy.path().join("db"), damaged).unwrap();
+        if let Err(error) = Store::open(copy.path()) {
+            assert!(error.to_string().contains("lineshaft restore --state"), "{error}");
+            assert_eq!(Store::rebuild(copy.path()).unwrap().0, 20);
+            reported += 1;
+        }
+        assert_eq!(Store::open(copy.path()).unwrap().values().unwrap(), values);
+    }
+    assert!(reported > 0);
 }

@@ -1,0 +1,30 @@
+//! From a simulation to the bus and the actors of a process.
+
+use std::sync::Arc;
+
+use lineshaft_config::Directory;
+use lineshaft_node::{Bus, LineId, PowerUp};
+use lineshaft_sim_plant::Simulation;
+
+use crate::failure::{Failure, Outcome};
+
+/// Joins the line at `router`, or keeps it within this process.
+pub(crate) fn open_bus(simulation: &Simulation, router: Option<&str>) -> Outcome<Bus> {
+    let is_address = |address: &str| {
+        let plain = |host: &str| {
+            !host.is_empty() && host.chars().all(|c| c.is_ascii_alphanumeric() || ".-_:[]".contains(c))
+        };
+        address.rsplit_once(':').is_some_and(|(host, port)| plain(host) && port.parse::<u16>().is_ok())
+    };
+    if let Some(router) = router.filter(|router| !is_address(router)) {
+        return Err(Failure::BadInput(format!("--router takes host:port, not `{router}`")));
+    }
+    Ok(Bus::open(&LineId { name: simulation.machine.name.clone(), signature: simulation.signature }, router)?)
+}
+
+/// How to power up the node at `position`. `seed` seeds the plant's noise.
+pub(crate) fn power_up(simulation: &Arc<Simulation>, position: usize, seed: u64) -> PowerUp {
+    let retains = simulation.directory.nodes()[position].name != Directory::PLANT;
+    let simulation = Arc::clone(simulation);
+    PowerUp { node: Box::new(move || simulation.node(position, seed)), retains }
+}

@@ -1,0 +1,67 @@
+//! The retained values to and from the text of a backup.
+
+use std::collections::BTreeMap;
+
+use lineshaft_config::backup::{self, Entry};
+use lineshaft_config::{Address, Source};
+use tonic::Status;
+
+use crate::Keeper;
+use crate::settings::{self, Change};
+use crate::store::StoredValue;
+
+fn text(stored: &StoredValue) -> String {
+    // Every digit, so that a restore gives the same bits.
+    if stored.word.is_empty() {
+        format!("{} {}", stored.number, stored.unit).trim_end().to_owned()
+    } else {
+        stored.word.clone()
+    }
+}
+
+impl Keeper {
+    pub(crate) async fn backup(&self) -> String {
+        let (nodes, retained) = (&self.nodes, self.settings.retained().await);
+        let applied = retained.values.iter().map(|(&address, &value)| Entry {
+            name: nodes.directory.name(address),
+            value: text(&settings::record(nodes, address, value)),
+            left_out_because: None,
+        });
+        let unapplied = retained.unapplied.iter().map(|((node, signal), (stored, why))| Entry {
+            name: format!("{node}.{signal}"),
+            value: text(stored),
+            left_out_because: Some(why.clone()),
+        });
+        backup::write(&nodes.machine.name, applied.chain(unapplied).collect())
+    }
+
+    /// Makes the retained values those of `source`, and returns the settings whose values change.
+    pub(crate) async fn restore(&self, source: &Source) -> Result<Vec<Change>, Status> {
+        let nodes = &self.nodes;
+        let wanted = backup::read(source, &nodes.directory)
+            .map_err(|error| Status::invalid_argument(error.to_string()))?;
+        let (wanted, retained): (BTreeMap<Address, f64>, _) = (wanted, self.settings.retained().await);
+        let mut changes = Vec::new();
+        for node in nodes.controllers() {
+            let settings = nodes.directory.nodes()[node]
+                .catalog
+                .listed()
+                .filter(|(_, signal)| signal.access.is_retained());
+            let all: Vec<Change> = settings
+                .map(|(slot, signal)| {
+                    let (address, given) = (Address { node, slot }, wanted.get(&Address { node, slot }));
+                    Change { address, value: *given.unwrap_or(&signal.default), to_default: given.is_none() }
+                })
+                .collect();
+            let differs =
+                |change: &Change| wanted.get(&change.address) != retained.values.get(&change.address);
+            // A limit switch erases the setpoints that a write leaves out when their scale changes, so it
+            // gets every setting. A drive gets only what differs, which it can take while it runs.
+            let whole = nodes.section(node).is_none() && all.iter().any(differs);
+            changes.extend(all.into_iter().filter(|change| whole || differs(change)));
+        }
+        self.settings.write(nodes, &changes).await?;
+        changes.retain(|change| change.value != retained.value(nodes, change.address));
+        Ok(changes)
+    }
+}
