@@ -17,20 +17,22 @@ const EDGES_PER_PULSE: [f64; 3] = [4.0, 2.0, 1.0];
 pub(super) const SOURCES: [&str; 3] = ["tach-1", "tach-2", "cemf"];
 const CEMF: usize = 2;
 
-/// The tach has failed if it shows less than the first share of top speed, or the other direction,
-/// while the armature voltage shows more than the second.
-const FAILED_BELOW: f64 = 0.05;
-const JUDGED_ABOVE: f64 = 0.20;
+/// A tach has failed if it shows less than this share of `tach_loss_level`, or the other direction,
+/// while the armature voltage shows more than that level.
+const FAILED_BELOW: f64 = 0.25;
+/// No roll stops within a scan, so a tach that just showed more than this share of top speed is judged
+/// against half of what it showed, if that is below the level.
+const COLLAPSE_FROM: f64 = 0.03;
 const FAILURE_TIME: f64 = 0.05;
 /// Below this field, the armature voltage says too little about speed.
 const LEAST_FIELD: f64 = 0.1;
 const CEMF_FILTER: f64 = 0.02;
 const DISPLAY_FILTER: f64 = 0.2;
 
-const SWITCHED: Event = Event::new(
+const TACH_FAILED: Event = Event::new(
     Severity::Warning,
-    "tach-fall-back",
-    "A tach failed and the drive runs on other feedback. Repair it, then reset.",
+    "tach-failed",
+    "The drive runs on other feedback. Repair this tach, then reset with the drive off.",
 );
 
 crate::signals! {
@@ -56,6 +58,8 @@ crate::signals! {
         tach_zero[TACHS]: X012 "TACH # ZERO" = Signal::analog("Hz").stopped(0.0).range(-1e7, 1e7),
         /// What each edge adds to `footage`.
         count_cal[TACHS]: X014 "COUNT # CAL" = Signal::analog("").live(1.0).range(-1e6, 1e6),
+        /// Share of top speed above which the armature voltage shows up a failed tach.
+        tach_loss_level: X034 = Signal::analog("%").live(20.0).range(2.0, 50.0),
         /// Which edges this tach input counts, and whether it times them.
         tach_type[TACHS]: Y010 "TACH # TYPE" = Signal::choice(TACH_TYPES).stopped(0.0),
         /// Clears `footage`.
@@ -64,7 +68,7 @@ crate::signals! {
         ctr_hold[TACHS]: Y014 "CTR # HOLD" = Signal::link(Wire::Bit).to("zero_bit"),
         /// The feedback to use while it is sound.
         speed_feedback: Y016 = Signal::choice(SOURCES).stopped(0.0),
-        /// When the tach in use fails, change to the other tach.
+        /// Watch both tachs, and change to the other when the one in use fails.
         fall_back_to_tach: Y017 = Signal::bit().live(0.0),
         /// When no tach is left, run on the armature voltage and do not trip.
         fall_back_to_cemf: Y018 = Signal::bit().live(0.0),
@@ -79,6 +83,8 @@ struct Tach {
     last_edge_age: f64,
     edge_rate: f64,
     disagreeing: Dwell,
+    /// Its speed, lightly smoothed, while it was not in doubt.
+    trusted_speed: f64,
 }
 
 impl Tach {
@@ -147,6 +153,9 @@ impl Feedback {
             }
             _ => 0.0,
         };
+        // Moving the filter along with the reference keeps it from lagging in a ramp, which would stretch the web.
+        table[self.signals.cemf_speed] +=
+            table[common.status.reference_acceleration] * CYCLE / common.web_per_radian(table).max(1e-9);
         table[self.signals.cemf_speed] +=
             lag_share(CYCLE, CEMF_FILTER) * (speed - table[self.signals.cemf_speed]);
     }
@@ -180,39 +189,49 @@ impl Feedback {
     fn select(&mut self, scan: &mut Scan<'_>, common: &Common, latch: &mut Latch) -> usize {
         let s = self.signals;
         let chosen = scan.table.choice(s.speed_feedback);
-        if scan.table.bit(common.status.clear_fault) {
+        // At low speed a dead tach passes for a sound one, so a running drive never goes back to it.
+        if scan.table.bit(common.status.clear_fault) && !scan.table.bit(common.status.runx) {
             s.tach_warn.iter().for_each(|warn| scan.table.set_bit(*warn, false));
         }
         if chosen == CEMF {
             return CEMF;
         }
-        let candidates = if scan.table.bit(s.fall_back_to_tach) { TACHS } else { 1 };
-        for (tried, i) in (chosen..chosen + candidates).map(|i| i % TACHS).enumerate() {
+        let fitted = if scan.table.bit(s.fall_back_to_tach) { TACHS } else { 1 };
+        let mut tachs = (chosen..chosen + fitted).map(|i| i % TACHS);
+        let (mut source, mut failed_now) = (None, None);
+        for i in tachs.clone() {
+            let doubted = self.disagrees(i, scan.table, common);
+            let failed = self.tachs[i].disagreeing.held(doubted, FAILURE_TIME);
             if scan.table.bit(s.tach_warn[i]) {
                 continue;
             }
-            let disagrees = self.disagrees(i, scan.table, common);
-            if !disagrees {
-                self.tachs[i].disagreeing = Dwell::default();
-                return i;
+            if failed {
+                scan.table.set_bit(s.tach_warn[i], true);
+                failed_now = Some(s.speed_in[i]);
             }
             // A doubted tach is passed over at once: one scan on a dead tach would call for full current.
-            if self.tachs[i].disagreeing.held(true, FAILURE_TIME) {
-                scan.table.set_bit(s.tach_warn[i], true);
-                if tried + 1 < candidates || scan.table.bit(s.fall_back_to_cemf) {
-                    scan.record(SWITCHED.with_value(s.speed_in[i], scan.table[s.speed_in[i]]));
-                } else {
-                    latch.raise(scan, Fault::TachLoss, s.speed_in[i]);
-                }
-            }
+            source = source.or((!doubted).then_some(i));
         }
-        CEMF
+        if tachs.all(|i| scan.table.bit(s.tach_warn[i])) && !scan.table.bit(s.fall_back_to_cemf) {
+            latch.raise(scan, Fault::TachLoss, failed_now.unwrap_or(s.speed_in[chosen]));
+        } else if let Some(speed) = failed_now {
+            scan.record(TACH_FAILED.with_value(speed, scan.table[speed]));
+        }
+        source.unwrap_or(CEMF)
     }
 
-    fn disagrees(&self, i: usize, table: &Table, common: &Common) -> bool {
+    fn disagrees(&mut self, i: usize, table: &Table, common: &Common) -> bool {
         let (tach, cemf) = (table[self.signals.speed_in[i]], table[self.signals.cemf_speed]);
-        let top = common.top_motor_speed(table);
-        cemf.abs() > JUDGED_ABOVE * top && tach * cemf.signum() < FAILED_BELOW * top
+        let (top, trusted) = (common.top_motor_speed(table), &mut self.tachs[i].trusted_speed);
+        let mut level = table[self.signals.tach_loss_level] / 100.0 * top;
+        if trusted.abs() > COLLAPSE_FROM * top {
+            level = level.min(trusted.abs() / 2.0);
+        }
+        let disagrees = cemf.abs() > level && tach * cemf.signum() < FAILED_BELOW * level;
+        if !disagrees {
+            *trusted += lag_share(CYCLE, CEMF_FILTER) * (tach - *trusted);
+        }
+        disagrees
     }
 }
 
