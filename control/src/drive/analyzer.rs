@@ -61,6 +61,13 @@ crate::signals! {
     }
 }
 
+impl Setup {
+    /// The settings that cannot change while the channel is enabled.
+    fn locked(&self) -> [Slot; 6] {
+        [self.input, self.trigger, self.slope, self.level, self.rate, self.preview]
+    }
+}
+
 crate::signals! {
     struct Results {
         /// This channel has a finished recording.
@@ -107,6 +114,10 @@ impl Crossing {
 struct Channel {
     recorder: Recorder,
     enabled: bool,
+    /// The arm bit was at its level in the last scan.
+    armed: bool,
+    /// The values of [`Setup::locked`] that the recording began with.
+    setup: [f64; 6],
     trigger: Crossing,
     reset: Crossing,
     play: Crossing,
@@ -117,12 +128,15 @@ struct Channel {
 impl Channel {
     fn scan(&mut self, s: &Setup, [done, played, output]: [Slot; 3], table: &mut Table, cycle: u64) {
         let was_enabled = std::mem::replace(&mut self.enabled, table.bit(s.enable));
-        let armed = table.linked_bit(s.arm_bit) == (table.choice(s.arm_level) == 0);
+        let arming = table.linked_bit(s.arm_bit) == (table.choice(s.arm_level) == 0);
+        // A trigger counts in the scan that disarms too: a fault drops `run_enable` as it rises.
+        let armed = std::mem::replace(&mut self.armed, arming) || arming;
         let reset_edge = self.reset.crossed(table.linked_bit(s.reset_bit), table.choice(s.reset_slope));
         let reset = table.bit(s.reset) || (reset_edge && self.recorder.is_done());
         table.set_bit(s.reset, false);
         if self.enabled && (!was_enabled || reset || !(armed || self.recorder.is_triggered())) {
             self.recorder.restart(table.source(s.input), table[s.rate] as u64);
+            self.setup = s.locked().map(|slot| table[slot]);
             (self.trigger, self.playing) = (Crossing::default(), None);
         }
         if self.enabled {
@@ -172,6 +186,8 @@ impl Analyzer {
         let channel = |_| Channel {
             recorder: Recorder::new(vec![signals.faulted]),
             enabled: false,
+            armed: false,
+            setup: [0.0; 6],
             trigger: Crossing::default(),
             reset: Crossing::default(),
             play: Crossing::default(),
@@ -210,10 +226,12 @@ impl Analyzer {
     /// Refuses to change the setup of a channel that stays enabled.
     pub(super) fn check_write(&self, proposed: &Table, written: &[(Slot, f64)]) -> Result<(), Refusal> {
         for (i, (channel, setup)) in self.channels.iter().zip(&self.signals.setups).enumerate() {
-            let locked = [setup.input, setup.trigger, setup.slope, setup.level, setup.rate, setup.preview];
+            let is_changed = |(locked, was): (Slot, f64)| {
+                written.iter().any(|&(slot, value)| slot == locked && value != was)
+            };
             if channel.enabled
                 && proposed.bit(setup.enable)
-                && written.iter().any(|(slot, _)| locked.contains(slot))
+                && setup.locked().into_iter().zip(channel.setup).any(is_changed)
             {
                 let number = i + 1;
                 return Err(Refusal::NotNow(format!(
