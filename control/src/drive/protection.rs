@@ -134,6 +134,8 @@ fn rules(s: &ProtectionSignals, table: &Table, common: &Common) -> [Rule; RULES]
     let above = |fault, cause: Slot, limit: f64, delay| rule(fault, cause, table[cause].abs() > limit, delay);
     let full = |fault, cause: Slot| rule(fault, cause, table[cause] >= 100.0, 0.0);
     let regulating = table.bit(status.arm_enable);
+    // A self tune closes the contact without `arm_enable`.
+    let closed = table.bit(references.m_contactor);
     let field_lost = table[sensors.field_current] < share(s.field_loss_level, references.field_reference);
     let speed_error = (table[application.speed_reference] - table[status.speed]).abs();
     let strays = speed_error > share(s.speed_error_level, machine.top_speed);
@@ -147,7 +149,7 @@ fn rules(s: &ProtectionSignals, table: &Table, common: &Common) -> [Rule; RULES]
             share(s.overvoltage_level, machine.rated_volts),
             SUPPLY_TIME,
         ),
-        rule(Fault::FieldLoss, sensors.field_current, regulating && field_lost, FIELD_TIME),
+        rule(Fault::FieldLoss, sensors.field_current, closed && field_lost, FIELD_TIME),
         rule(Fault::Stall, sensors.current, table.bit(s.motor_stall), 0.0),
         full(Fault::MotorOverload, s.iir_integr),
         full(Fault::ConverterOverload, s.bridge_integr),

@@ -13,13 +13,16 @@ const FIELD_TIME: f64 = 1.5;
 const TEST_CURRENT: f64 = 0.5;
 const TRIANGLE_PERIOD: f64 = 0.4;
 const TRIANGLE_TIME: f64 = 4.0;
-/// The locked rotor may creep at this share of base speed.
-const MOST_CREEP: f64 = 0.02;
+/// The locked rotor may turn at this share of base speed.
+const MOST_TURNING: f64 = 0.02;
 /// The rotating test's speed, as a share of the motor's top speed in the line or of base speed.
 const TEST_SPEED: f64 = 0.6;
 /// Its ramps would take this share of rated torque if the line file were right.
 const TEST_TORQUE: f64 = 0.25;
 const HOLD_TIME: f64 = 6.0;
+/// It creeps first, in m/s, so that a web left on the roll comes taut without a snap.
+const CREEP_SPEED: f64 = 0.1;
+const CREEP_TIME: f64 = 6.0;
 /// Its own speed loop is slow, so that it stays stable on an inertia a tenth of the one entered.
 const TEST_BANDWIDTH: f64 = 3.0;
 /// Torque is summed over windows of this length, so that noise in speed hardly counts.
@@ -38,7 +41,7 @@ const fn failed(advice: &'static str) -> Event {
     Event::new(Severity::Warning, "tune-fail", advice)
 }
 
-const INTERRUPTED: Event = failed("A fault, a stop or the line cut the test short.");
+const INTERRUPTED: Event = failed("A fault, `abort-tune` or a silent supervisor cut the test short.");
 const FIELD_REMAINS: Event = failed("The field did not die away. Check the field supply.");
 const ROTOR_TURNED: Event = failed("The rotor turned. Lock it.");
 const WEB_PULLED: Event = failed("The roll pulled on the web. Take the web off this section.");
@@ -62,6 +65,8 @@ crate::signals! {
         tuned_speed_gain: A135 = Signal::analog("N*s/m"),
         /// Tension beside the roll at which the rotating test gives up.
         tune_tension: X033 = Signal::analog("N").live(1.0).range(0.0, 1e7),
+        /// The rotating test runs backwards. An unwind must, or it would pay out its roll unnoticed.
+        tune_reverse: Y054 = Signal::bit().stopped(0.0),
     }
 }
 
@@ -110,7 +115,6 @@ struct Run {
     last_current: f64,
     /// The speed at the start of this window, and the sums of speed and torque over it.
     window: (f64, f64, f64),
-
     interrupted: bool,
 }
 
@@ -235,7 +239,7 @@ impl Run {
         if table[sensors.field_current].abs() > 2.0 {
             return Progress::Failed(FIELD_REMAINS);
         }
-        if table[common.status.motor_speed].abs() > MOST_CREEP * table[machine.base_speed] {
+        if table[common.status.motor_speed].abs() > MOST_TURNING * table[machine.base_speed] {
             return Progress::Failed(ROTOR_TURNED);
         }
         self.fit.add(
@@ -257,7 +261,7 @@ impl Run {
         }
     }
 
-    /// Up, hold and down again; over each window, ∫torque = J·Δω + b·∫ω.
+    /// Creep, up, hold and down again; over each window, ∫torque = J·Δω + b·∫ω.
     fn rotating(&mut self, elapsed: u64, s: &TuneSignals, table: &mut Table, common: &Common) -> Progress {
         let (machine, beside) = (&common.machine, &common.neighbours);
         let time = seconds(elapsed) - FIELD_TIME;
@@ -282,9 +286,12 @@ impl Run {
         let top = TEST_SPEED * common.top_motor_speed(table).min(table[machine.base_speed]);
         let rated_torque = table[machine.torque_constant] * table[machine.rated_current];
         let ramp_time = (top * believed / gearing / (TEST_TORQUE * rated_torque)).max(4.0);
-        let end = 2.0 * ramp_time + HOLD_TIME;
+        let end = CREEP_TIME + 2.0 * ramp_time + HOLD_TIME;
         if time < end || (!table.bit(common.status.at_zero_speed) && time < 2.0 * end) {
-            let reference = top * (time.min(end - time) / ramp_time).clamp(0.0, 1.0);
+            let direction = if table.bit(s.tune_reverse) { -1.0 } else { 1.0 };
+            let creep = CREEP_SPEED / common.web_per_radian(table) / top;
+            let rising = ((time - CREEP_TIME) / ramp_time).max(creep);
+            let reference = direction * top * rising.min((end - time) / ramp_time).clamp(0.0, 1.0);
             let torque = believed / gearing * TEST_BANDWIDTH * (reference - speed);
             return Progress::Going(Demand {
                 contact: true,
