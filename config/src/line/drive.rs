@@ -72,6 +72,7 @@ impl Plan<'_> {
             (core.common.application.diameter, section.diameter),
             (core.common.application.inertia, section.inertia(section.diameter, &machine.web)),
             (core.common.neighbours.upstream_demand, section.wound_tension),
+            (core.tune.tune_reverse, f64::from(position == 0)),
             (core.tune.tune_tension, (least_tension / 2.0).max(10.0 * section.load_cell.noise)),
         ] {
             let signal = &mut catalog[slot];
