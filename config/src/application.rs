@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use lineshaft_control::block::Spec;
+use lineshaft_control::names;
 use lineshaft_control::program::{self, BlockUse, Connection, Diagram, DiagramError, Origin, Task};
 use lineshaft_control::signal::{Access, Signal, UNBOUNDED};
 use serde::Deserialize;
@@ -95,16 +96,27 @@ pub(crate) struct Application {
     pub(crate) diagram: Diagram,
     derived: Vec<Derived>,
     included: Vec<usize>,
-    origins: Vec<(Rc<Source>, Range<usize>)>,
+    /// Where the user named the built-in diagram that is being added.
+    included_at: Option<Place>,
+    /// Each part's place, and for a built-in one where the user included it.
+    origins: Vec<(Place, Option<Place>)>,
 }
+
+type Place = (Rc<Source>, Range<usize>);
 
 impl Application {
     pub(crate) fn new(derived: Vec<Derived>) -> Self {
-        Self { diagram: Diagram::default(), derived, included: Vec::new(), origins: Vec::new() }
+        Self {
+            diagram: Diagram::default(),
+            derived,
+            included: Vec::new(),
+            included_at: None,
+            origins: Vec::new(),
+        }
     }
 
     /// Adds a built-in diagram, or the file of that name beside `source` if the name ends in `.toml`.
-    pub(crate) fn load(&mut self, name: &Spanned<String>, source: &Source) -> Result<(), Error> {
+    pub(crate) fn load(&mut self, name: &Spanned<String>, source: &Rc<Source>) -> Result<(), Error> {
         if !name.get_ref().to_lowercase().ends_with(".toml") {
             return self.include(name, source);
         }
@@ -119,15 +131,19 @@ impl Application {
         self.add_file(&Rc::new(file), USER_NUMBERS)
     }
 
-    fn include(&mut self, name: &Spanned<String>, source: &Source) -> Result<(), Error> {
+    fn include(&mut self, name: &Spanned<String>, source: &Rc<Source>) -> Result<(), Error> {
         let position =
             source.position(name, "standard application", STANDARD.iter().map(|(name, ..)| *name))?;
         if self.included.contains(&position) {
             return Ok(());
         }
         self.included.push(position);
+        let outer = self.included_at.clone();
+        self.included_at.get_or_insert((Rc::clone(source), name.span()));
         let (name, numbered_from, text) = STANDARD[position];
-        self.add_file(&Rc::new(Source::new(format!("(built in) {name}.toml"), text)), numbered_from)
+        self.add_file(&Rc::new(Source::new(name, text)), numbered_from)?;
+        self.included_at = outer;
+        Ok(())
     }
 
     fn add_file(&mut self, source: &Rc<Source>, numbered_from: usize) -> Result<(), Error> {
@@ -154,10 +170,11 @@ impl Application {
         numbered_from: usize,
     ) -> Result<(), Error> {
         for (name, entry) in &additions.calibration.0 {
-            let signal = self.calibration(source, name, entry)?;
             let origin = self.origin(source, entry.span());
+            let signal = self.calibration(source, name, entry.get_ref(), origin)?;
             self.diagram.calibrations.push((signal, numbered_from, origin));
         }
+        let inherited = self.diagram.blocks.len();
         for entry in additions.blocks {
             if self.diagram.blocks.len() == MOST_BLOCKS {
                 return Err(source.error(
@@ -169,16 +186,26 @@ impl Application {
             let block = self.block(source, entry, numbered_from)?;
             self.diagram.blocks.push(block);
         }
-        additions.rewire.0.iter().try_for_each(|(pin, to)| self.rewire(source, pin, to))
+        // Pins go last, so that one of them can be excepted from the change of a signal.
+        for (signal, to) in additions.rewire.0.iter().filter(|(target, _)| !target.contains('.')) {
+            self.rewire_readers(source, signal, to, inherited)?;
+        }
+        for (target, to) in &additions.rewire.0 {
+            if let Some((block, pin)) = target.split_once('.') {
+                self.rewire_pin(source, block, pin, to)?;
+            }
+        }
+        Ok(())
     }
 
     fn calibration(
         &self,
         source: &Source,
         name: &str,
-        entry: &Spanned<CalibrationEntry>,
+        entry: &CalibrationEntry,
+        origin: Origin,
     ) -> Result<Signal, Error> {
-        let (span, entry) = (entry.span(), entry.get_ref());
+        let refuse = |cause, fix| Err(self.locate(DiagramError { origin, cause, fix }));
         let unit = checked_unit(source, &entry.unit)?;
         // The entry names its unit once, so its numbers may go without.
         let number = |value: &Option<Spanned<Scalar>>, default| match value.as_ref().map(Spanned::get_ref) {
@@ -200,15 +227,14 @@ impl Application {
             (None, None) => {
                 let fix =
                     "give it a `default`, or use an application that suits this section's kind and control";
-                return Err(source.error(span, format!("this section gives `{name}` no value"), fix));
+                return refuse(format!("this section gives `{name}` no value"), fix.to_owned());
             }
         }
         if !(signal.min..=signal.max).contains(&signal.default) {
-            return Err(source.error(
-                span,
+            return refuse(
                 format!("the default of `{name}` is out of its range"),
                 format!("give {}", signal.allowed()),
-            ));
+            );
         }
         let access = match (entry.constant, entry.while_running) {
             (true, _) => Access::Constant,
@@ -256,10 +282,43 @@ impl Application {
         })
     }
 
-    fn rewire(&mut self, source: &Rc<Source>, target: &str, to: &Spanned<Scalar>) -> Result<(), Error> {
-        let (block, pin) = target.split_once('.').ok_or_else(|| {
-            source.error(to.span(), format!("`{target}` names no pin"), "write \"BLOCK.PIN\", in quotes")
-        })?;
+    /// Feeds `to` to each pin of the first `inherited` blocks that reads `signal`. The blocks after
+    /// them still read the signal itself, so they can stand between it and its readers.
+    fn rewire_readers(
+        &mut self,
+        source: &Rc<Source>,
+        signal: &str,
+        to: &Spanned<Scalar>,
+        inherited: usize,
+    ) -> Result<(), Error> {
+        let new = self.connection(source, "", to);
+        let (mut others, mut found) = (Vec::new(), false);
+        for input in self.diagram.blocks[..inherited].iter_mut().flat_map(|block| &mut block.inputs) {
+            match &input.to {
+                program::Source::Signal(name) if names::normal(name) == names::normal(signal) => {
+                    (input.to, input.origin, found) = (new.to.clone(), new.origin, true);
+                }
+                program::Source::Signal(name) => others.push(name.clone()),
+                _ => {}
+            }
+        }
+        if found {
+            return Ok(());
+        }
+        let fix = match names::closest(signal, others) {
+            Some(likely) => format!("did you mean `{likely}`?"),
+            None => "name a signal that one does, or write \"BLOCK.PIN\" in quotes".to_owned(),
+        };
+        Err(source.error(to.span(), format!("no included block reads `{signal}`"), fix))
+    }
+
+    fn rewire_pin(
+        &mut self,
+        source: &Rc<Source>,
+        block: &str,
+        pin: &str,
+        to: &Spanned<Scalar>,
+    ) -> Result<(), Error> {
         let known = self.diagram.blocks.iter().map(|block| block.name.as_str());
         let position = source.position(&Spanned::new(to.span(), block.to_owned()), "block", known)?;
         let connection = self.connection(source, pin, to);
@@ -283,14 +342,19 @@ impl Application {
     }
 
     fn origin(&mut self, source: &Rc<Source>, span: Range<usize>) -> Origin {
-        self.origins.push((Rc::clone(source), span));
+        self.origins.push(((Rc::clone(source), span), self.included_at.clone()));
         Origin(self.origins.len() - 1)
     }
 
-    /// Puts the compiler's error at its place in a file.
+    /// Puts the compiler's error at its place in a file that the user can edit.
     pub(crate) fn locate(&self, error: DiagramError) -> Error {
-        let (source, span) = &self.origins[error.origin.0];
-        source.error(span.clone(), error.cause, error.fix)
+        match &self.origins[error.origin.0] {
+            ((source, span), None) => source.error(span.clone(), error.cause, error.fix),
+            ((built_in, _), Some((source, span))) => {
+                let cause = format!("in the standard `{}`, {}", built_in.path().display(), error.cause);
+                source.error(span.clone(), cause, error.fix)
+            }
+        }
     }
 }
 

@@ -60,7 +60,8 @@ impl<'a> Declared<'a> {
         let mut declared =
             Self { diagram, outputs: Vec::new(), by_pin: BTreeMap::new(), numbering: Numbering::default() };
         for (signal, from, origin) in &diagram.calibrations {
-            check_new_name(&signal.name, catalog, *origin)?;
+            check_spelling(&signal.name, *origin)?;
+            check_unused(&signal.name, catalog, *origin)?;
             let number = declared.numbering.next(catalog, 'C', *from);
             catalog.add(signal.clone().numbered(number));
         }
@@ -143,9 +144,11 @@ impl<'a> Declared<'a> {
                     Some(connection) => self.source(block, pin, connection, catalog)?,
                     None => constant(catalog, pin.wire, pin.default),
                 };
+                let name = format!("{}.{}", block.name, names::normal(pin.name));
+                check_unused(&name, catalog, block.origin)?;
                 let link = Signal::link(pin.wire)
                     .default(source.as_link())
-                    .named(format!("{}.{}", block.name, names::normal(pin.name)))
+                    .named(name)
                     .numbered(self.numbering.next(catalog, 'P', block.numbered_from))
                     .about(format!("Feeds pin {} of {} block {}.", pin.name, block.spec.name, block.name));
                 links.push(catalog.add(link));
@@ -170,7 +173,12 @@ impl<'a> Declared<'a> {
             (Source::Signal(name), _) => {
                 let slot = self.by_pin.get(&names::normal(name)).copied().or_else(|| catalog.find(name));
                 let slot = slot.ok_or_else(|| {
-                    origin.error(format!("there is no signal `{name}`"), catalog.advice(name))
+                    let fix = if name.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '.') {
+                        "give a constant as a number with no quotes or unit, or add a calibration".to_owned()
+                    } else {
+                        catalog.advice(name)
+                    };
+                    origin.error(format!("there is no signal `{name}`"), fix)
                 })?;
                 check_wire(block, pin, &catalog[slot], origin)?;
                 Ok(slot)
@@ -253,8 +261,7 @@ fn check_spelling(name: &str, origin: Origin) -> Result<(), DiagramError> {
     names::check_identifier(name).map_err(|fix| origin.error(cause(), fix))
 }
 
-fn check_new_name(name: &str, catalog: &Catalog, origin: Origin) -> Result<(), DiagramError> {
-    check_spelling(name, origin)?;
+fn check_unused(name: &str, catalog: &Catalog, origin: Origin) -> Result<(), DiagramError> {
     match catalog.find(name) {
         Some(_) => {
             Err(origin.error(format!("the drive has a signal `{name}` already"), "choose another name"))
