@@ -99,10 +99,12 @@ fn is_open(signal: &Signal) -> bool {
     signal.kind == Kind::Analog && signal.max >= UNBOUNDED
 }
 
+type Row = (Number, [String; 6]);
+
 /// A table in which a run of parameters that differ only in their digits is one row.
-fn table(rows: &[(Number, [String; 6])]) -> String {
+fn table(rows: &[Row]) -> String {
     let pattern = |name: &str| name.replace(|c: char| c.is_ascii_digit(), "#").replace("##", "#");
-    let alike = |(a, these): &(Number, [String; 6]), (b, those): &(Number, [String; 6])| {
+    let alike = |(a, these): &Row, (b, those): &Row| {
         a.plus(1) == *b
             && (a.group() == 'T' || pattern(&these[0]) == pattern(&those[0]) && these[2..] == those[2..])
     };
@@ -144,7 +146,7 @@ fn the_parameter_reference_is_current() {
             }
         }
     }
-    let mut parts: BTreeMap<(usize, String), Vec<(Number, [String; 6])>> = BTreeMap::new();
+    let mut parts: BTreeMap<(usize, String), Vec<Row>> = BTreeMap::new();
     for ((number, _), (cells, users)) in users {
         let heading = match (is_core(number), number.group()) {
             (true, 'Z') => (0, "Core: Z, channel 1 (channels 2 to 4 add 100, 200 and 300)".to_owned()),
@@ -213,9 +215,9 @@ fn the_fault_reference_has_every_fault_with_its_code_reaction_and_example() {
             name => format!("| {code} | `{name}` | {reaction} |"),
         };
         assert!(page.contains(&row), "docs/faults.md lacks {row}");
-        // The hosts' faults need a line with a host.
+        // One user fault stands for all, and the coater has no host or limit switch.
         let has_no_example = (Fault::User2 as u8..=Fault::User8 as u8).contains(&(*fault as u8))
-            || matches!(fault, Fault::HostLost | Fault::FieldbusLost);
+            || matches!(fault, Fault::HostLost | Fault::FieldbusLost | Fault::LimitSwitch);
         let example = support::path(&format!("lines/coater/faults/{}.toml", fault.name()));
         assert!(has_no_example || std::path::Path::new(&example).exists(), "{example}");
     }
