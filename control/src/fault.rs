@@ -77,6 +77,8 @@ faults! {
     HostLost "host-lost" QuickStop "The host on the interface module failed while it had control. Check its loop-back.";
     FieldbusLost "fieldbus-lost" QuickStop "The host stopped writing the PROFIdrive control word. Check its program.";
     LimitSwitch "limit-switch" QuickStop "A limit switch that follows this section is faulted or silent. Check its `fault`.";
+    ScanLost "scan-lost" Trip "The drive was held up for 100 ms or more. Check its computer and its link to the router.";
+    ContactOpen "contact-open" Trip "The run contact is open although the drive asks for it. Check the link to the converter.";
 }
 
 impl Fault {

@@ -75,7 +75,7 @@ pub fn severity_to_wire(severity: Severity) -> proto::Severity {
 
 /// A link's counters as the API has them.
 pub fn link_to_wire(link: LinkHealth) -> proto::Link {
-    let LinkHealth { producer, exchange, ok, received, lost, mismatched } = link;
+    let LinkHealth { producer, exchange, ok, received, lost, mismatched, .. } = link;
     proto::Link { producer, exchange, ok, received, lost, mismatched }
 }
 
@@ -133,6 +133,7 @@ pub(crate) fn reply_from_wire(reply: ReplyKind) -> Result<Reply, Refusal> {
         received,
         lost,
         mismatched,
+        age: None,
     };
     Ok(match reply {
         ReplyKind::Invalid(why) => return Err(Refusal::Invalid(why)),

@@ -83,8 +83,10 @@ pub(crate) struct SectionSlots {
     new_roll: Option<Slot>,
     sensors: Sensors,
     references: References,
-    /// The converter's watchdog: it opens the contact when the drive's frames stop.
     drive_ok: Slot,
+    /// The converter's watchdog. It opens the contact when the drive's frames stop, and keeps it open
+    /// until the drive itself has asked for that.
+    dropped: Slot,
 }
 
 impl SectionSlots {
@@ -111,6 +113,7 @@ impl SectionSlots {
             sensors: catalog.mirror(Sensors::declare),
             references: catalog.mirror(References::declare),
             drive_ok: catalog.mirror(|catalog| catalog.add(Signal::bit())),
+            dropped: catalog.mirror(|catalog| catalog.add(Signal::bit())),
         };
         let most_load = 20.0 * section.motor.rated_torque() * section.motor.ratio;
         (catalog[slots.signals.load_torque].min, catalog[slots.signals.load_torque].max) =
@@ -127,13 +130,13 @@ impl SectionSlots {
         slots
     }
 
-    fn take_inputs(&self, table: &Table, section: &Section, roll: &mut Roll) {
+    fn take_inputs(&self, table: &mut Table, section: &Section, roll: &mut Roll) {
         let (s, references) = (&self.signals, &self.references);
+        let asked = table.bit(references.m_contactor);
+        table.set_bit(self.dropped, !table.bit(self.drive_ok) || (table.bit(self.dropped) && asked));
         roll.load = Load { torque: table[s.load_torque], jammed: table.bit(s.jammed) };
         roll.motor.supply = Supply {
-            contact: table.bit(self.drive_ok)
-                && table.bit(references.m_contactor)
-                && table.bit(s.control_power),
+            contact: asked && !table.bit(self.dropped) && table.bit(s.control_power),
             current: table[references.current_reference]
                 + table[s.current_error] / 100.0 * section.motor.current,
             field: table[references.field_reference] / 100.0,
@@ -210,6 +213,7 @@ impl Plant {
                 (sensors.line_freq, s.line_freq),
                 (sensors.heat_sink, s.heat_sink),
                 (sensors.control_power, s.control_power),
+                (sensors.contact_closed, s.contact),
             ];
             let terminals = sensors
                 .user

@@ -12,7 +12,7 @@ use super::signals::{Application, Fixtures, Machine, Neighbours, Status};
 use super::terminals::{References, Sensors};
 use super::tune::{TuneSignals, Tuner};
 use super::{Common, Drive, Hosts, Peer};
-use crate::line::Orders;
+use crate::line::{Memo, Orders};
 use crate::node::{Blueprint, Device, Produced};
 use crate::program::{Listing, Program, declare_tables};
 use crate::signal::{Access, Catalog, Number, Signal, Slot};
@@ -56,6 +56,7 @@ impl Core {
             application: Application::declare(catalog),
             neighbours: Neighbours::declare(catalog),
             orders: Orders::declare(catalog),
+            memo: catalog.mirror(Memo::declare),
         };
         let (feedback, protection) = (FeedbackSignals::declare(catalog), ProtectionSignals::declare(catalog));
         let recorded = fault_signals(&common, &feedback, &protection);
@@ -82,7 +83,7 @@ impl Core {
     }
 
     fn autoscan(&self, blueprint: &Blueprint) -> Vec<Slot> {
-        let Common { sensors, status: s, application: a, .. } = &self.common;
+        let Common { sensors, status: s, application: a, neighbours, memo, .. } = &self.common;
         let motion = [
             s.speed,
             s.ramp_speed,
@@ -102,8 +103,11 @@ impl Core {
             s.runx,
             s.arm_enable,
             s.at_zero_speed,
+            s.estopped,
+            neighbours.supervisor_ok,
+            blueprint.signals().force_count,
         ];
-        [&motion[..], &tension, &state, &[blueprint.signals().force_count], &self.io.autoscan_value].concat()
+        [&motion[..], &tension, &state, &memo.slots(), &self.io.autoscan_value].concat()
     }
 
     /// Subscribes to another drive's Autoscan, and stops the line if that drive faults or falls silent.
@@ -123,9 +127,13 @@ impl Core {
             .about(format!("Frames arrive from {producer}."));
         let ok = blueprint.catalog.add(ok);
         if *producer != blueprint.name {
-            let faulted = blueprint.catalog.mirror(|catalog| catalog.add(Signal::bit()));
-            pairs.push((self.common.status.faulted, faulted));
-            self.watched.peers.push(Peer { ok, faulted });
+            let [faulted, supervised] = [self.common.status.faulted, self.common.neighbours.supervisor_ok]
+                .map(|theirs| {
+                    let copy = blueprint.catalog.mirror(|catalog| catalog.add(Signal::bit()));
+                    pairs.push((theirs, copy));
+                    copy
+                });
+            self.watched.peers.push(Peer { ok, faulted, supervised });
             if is_master {
                 self.watched.master_ok = Some(ok);
             }

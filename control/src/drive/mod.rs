@@ -30,11 +30,11 @@ use self::host::HostOrders;
 use self::motor::MotorSignals;
 use self::protection::Protections;
 use self::reference::Reference;
-use self::sequence::Sequence;
+use self::sequence::{Readiness, Sequence};
 use self::signals::{Application, Machine, Neighbours, Status};
 use self::terminals::{References, Sensors};
 use self::tune::{Test, Tuner};
-use crate::line::Orders;
+use crate::line::{Memo, Orders};
 use crate::node::{Capture, Device, Refusal, Scan};
 use crate::program::Program;
 use crate::signal::{Slot, Table};
@@ -56,6 +56,8 @@ pub struct Common {
     pub neighbours: Neighbours,
     /// What the supervisor tells it.
     pub orders: Orders,
+    /// What it keeps for the supervisor.
+    pub(crate) memo: Memo,
 }
 
 impl Common {
@@ -80,6 +82,8 @@ impl Common {
 struct Peer {
     ok: Slot,
     faulted: Slot,
+    /// It hears the supervisor.
+    supervised: Slot,
 }
 
 #[derive(Clone, Copy)]
@@ -175,8 +179,9 @@ impl Device for Drive {
         self.feedback.scan(scan, common, latch);
         self.protections.scan(scan, common, latch);
         self.reference.watch(scan, common, latch);
-        self.sequence.scan(scan, common, latch, &host, self.tuner.is_busy());
-        self.reference.scan(scan.table, common, latch, &host);
+        let linked = self.reference.hears_peers(scan.table);
+        self.sequence.scan(scan, common, latch, &host, Readiness { busy: self.tuner.is_busy(), linked });
+        self.reference.scan(scan, common, latch, &host);
         self.program.cycle(scan.table);
 
         let testing = self.tuner.scan(scan, common);

@@ -1,6 +1,6 @@
 //! A speed ramp with rounded corners.
 
-use crate::time::CYCLE;
+use crate::time::{CYCLE, seconds};
 
 /// How hard a ramp may act.
 #[derive(Debug, Clone, Copy)]
@@ -38,6 +38,12 @@ impl Ramp {
     /// Advances one cycle, rounding off to a steady speed that is not beyond standstill.
     pub(super) fn level_off(&mut self, rates: Rates) {
         self.steer(0.0, rates.jerk * CYCLE, self.speed);
+    }
+
+    /// Where it will be after `cycles` at its present acceleration, short of passing standstill.
+    pub(super) fn extrapolated(self, cycles: u64) -> Self {
+        let speed = self.speed + self.acceleration * seconds(cycles);
+        if speed * self.speed < 0.0 { Self::default() } else { Self { speed, ..self } }
     }
 
     fn steer(&mut self, wanted: f64, step: f64, target: f64) {

@@ -13,6 +13,9 @@ use crate::profidrive::{self, Motion};
 use crate::signal::{Signal, Slot, Table, Wire};
 use crate::time::Dwell;
 
+/// How long other drives may hear a supervisor that this one does not. Its orders may have changed.
+const CUT_OFF_TIME: f64 = 0.15;
+
 crate::signals! {
     /// The signals of the ramp. While the line is on, the master's are the ones that count.
     pub struct ReferenceSignals {
@@ -55,7 +58,12 @@ pub(super) struct Reference {
     ramp: Ramp,
     /// The master's ramp was lost; the drive keeps to its own until it is off.
     detached: bool,
+    /// The greatest jerk since the ramp was last level.
+    jerk: f64,
     unsupervised: Dwell,
+    cut_off: Dwell,
+    /// The held orders are too old to follow.
+    abandoned: bool,
 }
 
 impl Reference {
@@ -66,18 +74,30 @@ impl Reference {
             watched,
             ramp: Ramp::default(),
             detached: false,
+            jerk: 0.0,
             unsupervised: Dwell::default(),
+            cut_off: Dwell::default(),
+            abandoned: false,
         }
+    }
+
+    pub(super) fn hears_peers(&self, table: &Table) -> bool {
+        self.watched.peers.iter().all(|peer| table.bit(peer.ok))
     }
 
     /// Raises the faults of lost links. It runs before the interlocks.
     pub(super) fn watch(&mut self, scan: &mut Scan<'_>, common: &Common, latch: &mut Latch) {
         let supervisor_ok = common.neighbours.supervisor_ok;
-        let abandoned =
-            self.unsupervised.held(!scan.table.bit(supervisor_ok), scan.table[self.signals.ride_through]);
+        let table = &*scan.table;
+        let unsupervised = !table.bit(supervisor_ok);
+        let others_hear =
+            self.watched.peers.iter().any(|peer| table.bit(peer.ok) && table.bit(peer.supervised));
+        let overdue = self.unsupervised.held(unsupervised, table[self.signals.ride_through])
+            | self.cut_off.held(unsupervised && others_hear, CUT_OFF_TIME);
+        self.abandoned = unsupervised && (self.abandoned || overdue);
         let on = scan.table.bit(common.status.runx);
         if on && common.orders.line_is_on(scan.table) {
-            if abandoned {
+            if self.abandoned {
                 latch.raise(scan, Fault::SupervisorLost, supervisor_ok);
             }
             if let Some(lost) = self.watched.peers.iter().find(|peer| !scan.table.bit(peer.ok)) {
@@ -88,13 +108,17 @@ impl Reference {
             latch.raise(scan, Fault::ExchangeLost, *lost);
         }
         // The last orders hold through the stop. Nobody is left to withdraw them at its end.
-        if abandoned && !scan.table.bit(common.status.moving) {
+        if self.abandoned && !scan.table.bit(common.status.moving) {
             common.orders.withdraw(scan.table);
         }
     }
 
-    pub(super) fn scan(&mut self, table: &mut Table, common: &Common, latch: &Latch, host: &HostOrders) {
-        let (s, status) = (self.signals, &common.status);
+    pub(super) fn scan(&mut self, scan: &mut Scan<'_>, common: &Common, latch: &Latch, host: &HostOrders) {
+        let (s, status, line) = (self.signals, &common.status, &common.neighbours);
+        let lateness = self.watched.master_ok.map_or(0, |ok| scan.lateness(ok));
+        // Through a short gap the converter and the other drives have carried on, so the ramp catches up.
+        let missed = if scan.was_given_up() { 0 } else { scan.missed };
+        let table = &mut *scan.table;
         let line_on = common.orders.line_is_on(table);
         let peer_faulted = line_on && self.watched.peers.iter().any(|peer| table.bit(peer.faulted));
         let active = line_on || table.bit(status.runx);
@@ -102,13 +126,18 @@ impl Reference {
         table.set_bit(s.quick_stopping, quick_stopping);
 
         let follows = self.watched.master_ok.filter(|_| line_on && table.bit(status.run_request));
+        let followed = follows.is_some() && !self.detached;
         self.detached = active && (self.detached || follows.is_some_and(|ok| !table.bit(ok)));
+        if followed {
+            let heard = Ramp { speed: table[line.line_speed], acceleration: table[line.line_acceleration] };
+            self.ramp = heard.extrapolated(lateness);
+        } else {
+            self.ramp = self.ramp.extrapolated(missed);
+        }
         // Every drive acts on the ramp one cycle after it is made, the master too, so all agree.
         let mut reference = self.ramp;
-        if follows.is_some() && !self.detached {
-            let line = &common.neighbours;
-            reference = Ramp { speed: table[line.line_speed], acceleration: table[line.line_acceleration] };
-            self.ramp = reference;
+        if followed && !self.detached {
+            self.jerk = 0.0;
         } else if table.bit(status.arm_enable) || (line_on && self.watched.master_ok.is_none()) {
             self.advance(table, common, line_on, host);
         } else {
@@ -122,15 +151,22 @@ impl Reference {
         table[status.ramp_speed] = self.ramp.speed;
         table[status.ramp_acceleration] = self.ramp.acceleration;
         table.set_bit(status.moving, reference.speed != 0.0);
+        // A winder would take a neighbour's held speed for a change of its own diameter.
+        if self.detached || !self.hears_peers(table) {
+            table[line.inner_speed] = reference.speed * table[line.inner_ratio];
+        }
     }
 
     fn advance(&mut self, table: &Table, common: &Common, line_on: bool, host: &HostOrders) {
         let (s, orders) = (self.signals, &common.orders);
         let top = table[common.machine.top_speed];
-        let rates = |up_time: f64, down_time: f64| Rates {
-            up: top / up_time,
-            down: top / down_time,
-            jerk: top / (up_time.min(down_time).powi(2) * table[s.rounding] / 100.0),
+        if self.ramp.acceleration == 0.0 {
+            self.jerk = 0.0;
+        }
+        // A corner is never rounded more gently than it was begun, or a longer ramp time would overshoot.
+        let mut rates = |up_time: f64, down_time: f64| {
+            self.jerk = self.jerk.max(top / (up_time.min(down_time).powi(2) * table[s.rounding] / 100.0));
+            Rates { up: top / up_time, down: top / down_time, jerk: self.jerk }
         };
         let normal = rates(table[s.accel_time], table[s.decel_time]);
         let quick_stop = table.bit(orders.line_quick_stop) || host.asks(Motion::QuickStop);
@@ -160,11 +196,17 @@ impl Reference {
         .find(|(enabled, _)| table.bit(*enabled) && table.bit(common.status.arm_enable))
         .map_or(0.0, |(_, speed)| table[speed]);
         // A threaded line moves only forwards, and only as far as the supervisor allows.
-        let (least, most) = match (line_on, table.bit(orders.line_go)) {
+        let unsupervised = line_on && !table.bit(common.neighbours.supervisor_ok);
+        // Nobody would end a jog.
+        let go = table.bit(orders.line_go) && !(unsupervised && table.bit(orders.line_jog));
+        let (least, most) = match (line_on, go) {
             (false, _) => (-top, top),
             (true, true) => (0.0, top),
             (true, false) => (0.0, 0.0),
         };
-        self.ramp.approach(target.clamp(least, most), normal);
+        match target.clamp(least, most) {
+            target if unsupervised && target > self.ramp.speed => self.ramp.level_off(normal),
+            target => self.ramp.approach(target, normal),
+        }
     }
 }

@@ -11,6 +11,8 @@ use crate::time::{Dwell, Edge};
 
 /// The time that the run contact is given to close.
 pub(super) const CONTACTOR_TIME: f64 = 0.15;
+/// The converter's word that it has closed comes within this, on any link that is not lost.
+const CONFIRMATION_TIME: f64 = 0.25;
 const FIELD_ECONOMY_TIME: f64 = 60.0;
 
 crate::signals! {
@@ -41,6 +43,15 @@ crate::signals! {
     }
 }
 
+/// What else decides whether the drive may start.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Readiness {
+    /// A self tune has the motor.
+    pub(super) busy: bool,
+    /// It hears every drive that it builds on in the line.
+    pub(super) linked: bool,
+}
+
 pub(super) struct Sequence {
     signals: SequenceSignals,
     /// Every run input has been low since power-up or the last fault, so a high one is a new command.
@@ -50,6 +61,7 @@ pub(super) struct Sequence {
     line_reset: Edge,
     input_reset: Edge,
     closing: Dwell,
+    asking_for_contact: Dwell,
     idle: Dwell,
 }
 
@@ -63,6 +75,7 @@ impl Sequence {
             line_reset: Edge::default(),
             input_reset: Edge::default(),
             closing: Dwell::default(),
+            asking_for_contact: Dwell::default(),
             idle: Dwell::default(),
         }
     }
@@ -81,35 +94,61 @@ impl Sequence {
         if reset {
             latch.clear(scan);
         }
+        // After the reset, which may have waited out the gap, and before the faults that the gap causes.
+        if scan.was_given_up() {
+            latch.raise(scan, Fault::ScanLost, common.status.runx);
+        }
     }
 
-    /// Solves the rungs. `busy` keeps the drive from starting.
+    /// Raises the faults that open the run contact before any rung is solved.
+    fn trip(&mut self, scan: &mut Scan<'_>, common: &Common, latch: &mut Latch) {
+        let (s, sensors) = (self.signals, &common.sensors);
+        let estop_in = scan.table.linked_bit(s.estop_input) && !scan.table.bit(common.orders.line_estop);
+        scan.table.set_bit(s.estop_in, estop_in);
+        if !estop_in {
+            latch.raise(scan, Fault::Estop, s.estop_in);
+        }
+        let due =
+            self.asking_for_contact.held(scan.table.bit(common.references.m_contactor), CONFIRMATION_TIME);
+        // Lost control power opens the contact too, and has a fault of its own.
+        if due
+            && !latch.tripped()
+            && scan.table.bit(sensors.control_power)
+            && !scan.table.bit(sensors.contact_closed)
+        {
+            latch.raise(scan, Fault::ContactOpen, sensors.contact_closed);
+        }
+    }
+
+    /// Solves the rungs.
     pub(super) fn scan(
         &mut self,
         scan: &mut Scan<'_>,
         common: &Common,
         latch: &mut Latch,
         host: &HostOrders,
-        busy: bool,
+        Readiness { busy, linked }: Readiness,
     ) {
+        self.trip(scan, common, latch);
         let (s, status) = (self.signals, &common.status);
-        let estop_in = scan.table.linked_bit(s.estop_input) && !scan.table.bit(common.orders.line_estop);
-        scan.table.set_bit(s.estop_in, estop_in);
-        if !estop_in {
-            latch.raise(scan, Fault::Estop, s.estop_in);
-        }
         let table = &mut *scan.table;
         let in_line = host.fieldbus.is_none();
         let [run, thread, jog] =
             [s.run_input, s.thrd_input, s.jog_input].map(|link| in_line && table.linked_bit(link));
         let (run, jog) = (run || host.run, jog || host.jog);
         // An input that is still high when the line goes off must not run this section alone in a threaded web.
-        let line_went_off = self.line_off.rose(!common.orders.line_is_on(table));
+        let line_on = common.orders.line_is_on(table);
+        let line_went_off = self.line_off.rose(!line_on);
         self.armed &= !line_went_off;
         // Before the first frames arrive, a low input proves nothing.
         let informed =
             table.bit(common.neighbours.converter_ok) && table.bit(common.neighbours.supervisor_ok);
-        self.armed = !latch.any() && !busy && (self.armed || (informed && !(run || thread || jog)));
+        // A start that cannot be followed now is void: it must not be followed when a link returns.
+        let may_start = informed && (!line_on || (linked && table.bit(common.orders.line_start)));
+        self.armed = !latch.any()
+            && !busy
+            && (may_start || table.bit(status.run_request))
+            && (self.armed || (informed && !(run || thread || jog)));
         let ready = self.armed && table.bit(common.neighbours.converter_ok);
 
         let permitted = !latch.tripped() && (ready || (table.bit(status.run_request) && !line_went_off));
@@ -129,7 +168,8 @@ impl Sequence {
             (s.fld_econ_pt, self.idle.held(!runx && !busy && at_zero_speed, FIELD_ECONOMY_TIME)),
             (status.faulted, latch.any()),
             (status.dok_out, !latch.tripped()),
-            (status.ready, ready && in_line),
+            (status.estopped, latch.holds(Fault::Estop)),
+            (status.ready, ready && in_line && linked),
             (status.run_request, run_request),
             (status.at_zero_speed, at_zero_speed),
             (status.runx, runx),

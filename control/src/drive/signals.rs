@@ -84,6 +84,8 @@ crate::signals! {
         fault: A030 "FAULT CODE" = Fault::signal(),
         /// The cycle in which `fault` came.
         fault_cycle = Signal::whole().access(Access::Hidden),
+        /// An emergency stop is latched, whether or not it came first.
+        estopped = Signal::bit().access(Access::Hidden),
         /// Counts the changes that the drive itself has made to retained settings.
         settings_changes = Signal::whole(),
         /// A fault is latched.

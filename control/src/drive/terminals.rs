@@ -34,6 +34,8 @@ crate::signals! {
         analog_volts[ANALOG_INPUTS]: A014 = Signal::analog("V").input(),
         /// The converter has control power.
         control_power: D002 = Signal::bit().input(),
+        /// The converter reports its run contact closed.
+        contact_closed: D083 = Signal::bit().input(),
         /// A digital input.
         user[DIGITAL_INPUTS]: D020 = Signal::bit().input(),
     }

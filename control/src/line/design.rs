@@ -1,5 +1,6 @@
 //! The supervisor's signals and exchanges.
 
+use super::adopt::{Adoption, Memo};
 use super::drives::{DriveView, Drives};
 use super::{Sequencer, State, WindDown};
 use crate::drive::{Common, Core};
@@ -29,6 +30,8 @@ crate::signals! {
         line_estop: D093 = Signal::bit().input(),
         /// Faults are to be reset, when it goes high.
         line_reset: D094 = Signal::bit().input(),
+        /// The line is building tension, which is the only time that a drive may join it.
+        line_start: D095 = Signal::bit().input(),
         /// The line's speed setpoint.
         line_setpoint: A102 = Signal::analog("m/s").input(),
     }
@@ -76,6 +79,7 @@ pub struct LineDesign {
     pub signals: LineSignals,
     orders: Orders,
     drives: Drives,
+    adoption: Adoption,
 }
 
 impl LineDesign {
@@ -90,7 +94,9 @@ impl LineDesign {
         (fault_section.kind, fault_section.min, fault_section.max) =
             (sections.kind, sections.min, sections.max);
         let orders = catalog.mirror(Orders::declare);
-        blueprint.produced.push(Produced::new(&blueprint.name, "orders", 1, catalog, orders.slots()));
+        let mut adoption = Adoption::new(catalog.mirror(Memo::declare));
+        let sent = [orders.slots(), adoption.memo.slots()].concat();
+        blueprint.produced.push(Produced::new(&blueprint.name, "orders", 1, catalog, sent));
 
         let (status, application) = (&common.status, &common.application);
         let mut views = Drives::default();
@@ -99,6 +105,8 @@ impl LineDesign {
             let mut pairs = vec![
                 (status.fault, view.fault),
                 (status.fault_cycle, view.fault_cycle),
+                (status.estopped, view.estopped),
+                (common.neighbours.supervisor_ok, view.supervisor_ok),
                 (status.ready, view.ready),
                 (status.run_request, view.run_request),
                 (status.runx, view.runx),
@@ -108,18 +116,23 @@ impl LineDesign {
                 (application.tension_ready, view.tension_ready),
                 (application.tension_demand, view.tension_demand),
             ];
+            let echo = blueprint.catalog.mirror(Memo::declare);
+            pairs.extend(common.memo.slots().into_iter().zip(echo.slots()));
+            adoption.echoes.push((view.ok, echo));
             if position == master {
                 pairs.extend([(status.speed, signals.speed), (status.ramp_speed, signals.speed_reference)]);
             }
             blueprint.consumed.push(drive.produced[Core::AUTOSCAN].subscribe(view.ok, pairs));
             views.0.push((drive.name.clone(), view));
         }
-        Self { signals, orders, drives: views }
+        Self { signals, orders, drives: views, adoption }
     }
 
     /// A drive's subscription to the orders. `supervisor` is the blueprint given to [`LineDesign::declare`].
     pub fn orders_for(&self, supervisor: &Blueprint, drive: &Common) -> Consumed {
-        self.orders_to(supervisor, drive.neighbours.supervisor_ok, &drive.orders)
+        let pairs = self.orders.slots().into_iter().zip(drive.orders.slots());
+        let memo = self.adoption.memo.slots().into_iter().zip(drive.memo.slots());
+        supervisor.produced[0].subscribe(drive.neighbours.supervisor_ok, pairs.chain(memo))
     }
 
     /// Any node's subscription to the orders, which arrive in its `copy`.
@@ -127,12 +140,13 @@ impl LineDesign {
         supervisor.produced[0].subscribe(ok, self.orders.slots().into_iter().zip(copy.slots()))
     }
 
-    /// The supervisor at power-up, with the line off.
+    /// The supervisor at power-up.
     pub fn device(&self) -> Box<dyn Device> {
         Box::new(Sequencer {
             signals: self.signals,
             orders: self.orders,
             drives: self.drives.clone(),
+            adoption: self.adoption.clone(),
             state: State::Off,
             since: 0,
             then: None,

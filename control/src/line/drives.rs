@@ -16,6 +16,10 @@ crate::signals! {
         /// See the drive's signal.
         fault_cycle = Signal::whole(),
         /// See the drive's signal.
+        estopped = Signal::bit(),
+        /// See the drive's signal.
+        supervisor_ok = Signal::bit(),
+        /// See the drive's signal.
         ready = Signal::bit(),
         /// See the drive's signal.
         run_request = Signal::bit(),
@@ -35,6 +39,11 @@ crate::signals! {
 }
 
 impl DriveView {
+    /// The permissives of [`Drives::check_ready`], without the words.
+    pub(super) fn is_ready(&self, table: &Table) -> bool {
+        table.bit(self.ok) && table.bit(self.ready) && table.bit(self.at_zero_speed) && !table.bit(self.runx)
+    }
+
     pub(super) fn is_tensioned(&self, table: &Table) -> bool {
         table.bit(self.arm_enable) && table.bit(self.tension_ready)
     }
@@ -49,9 +58,22 @@ impl Drives {
         self.0.iter().position(|(_, drive)| condition(drive)).map(|position| position + 1)
     }
 
+    /// As [`Drives::first`], among those that can be heard.
+    pub(super) fn first_heard(&self, table: &Table, condition: impl Fn(&DriveView) -> bool) -> Option<usize> {
+        self.first(|drive| table.bit(drive.ok) && condition(drive))
+    }
+
+    pub(super) fn any_heard(&self, table: &Table) -> bool {
+        self.first_heard(table, |_| true).is_some()
+    }
+
+    pub(super) fn first_unheard(&self, table: &Table) -> Option<usize> {
+        self.first(|drive| !table.bit(drive.ok))
+    }
+
     /// Whether every drive that can be heard and is on meets `condition`.
     fn all_on(&self, table: &Table, condition: impl Fn(&DriveView) -> bool) -> bool {
-        self.first(|drive| table.bit(drive.ok) && table.bit(drive.runx) && !condition(drive)).is_none()
+        self.first_heard(table, |drive| table.bit(drive.runx) && !condition(drive)).is_none()
     }
 
     /// The fault that its own drive saw first, whatever order the frames came in.
@@ -66,8 +88,9 @@ impl Drives {
             .map(|(_, section, fault)| (fault, section))
     }
 
+    /// A supervisor that hears nobody must take it that the line still moves.
     pub(super) fn ramp_has_ended(&self, table: &Table) -> bool {
-        self.all_on(table, |drive| table[drive.ramp_speed] == 0.0)
+        self.any_heard(table) && self.all_on(table, |drive| table[drive.ramp_speed] == 0.0)
     }
 
     pub(super) fn are_slack(&self, table: &Table) -> bool {
@@ -80,9 +103,12 @@ impl Drives {
 
     /// The permissives of a start; the error names the one that is missing.
     pub(super) fn check_ready(&self, table: &Table) -> Result<(), String> {
+        // A silent drive keeps its neighbours from being ready, so it is named before them.
+        if let Some(section) = self.first_unheard(table) {
+            return Err(format!("{} does not answer", self.0[section - 1].0));
+        }
         for (name, drive) in &self.0 {
             let missing = match Fault::from_code(table[drive.fault]) {
-                _ if !table.bit(drive.ok) => "does not answer".to_owned(),
                 Some(fault) => format!("has the fault {}", fault.name()),
                 None if table.bit(drive.runx) => "is running on its own".to_owned(),
                 None if !table.bit(drive.at_zero_speed) => "still turns".to_owned(),
@@ -101,6 +127,7 @@ impl Drives {
         };
         match self.0.iter().find(|(_, drive)| table.bit(drive.ok) && turns(drive)) {
             Some((name, _)) => Err(format!("{name} still turns")),
+            None if !self.any_heard(table) => Err("no drive answers".to_owned()),
             None => Ok(()),
         }
     }

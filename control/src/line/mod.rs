@@ -3,13 +3,16 @@
 //! It sends its orders as repeated state, never as one-off messages, and the master drive owns the
 //! ramp. A lost frame therefore loses no command.
 
+mod adopt;
 mod design;
 mod drives;
 mod state;
 
+pub(crate) use adopt::Memo;
 pub use design::{LineDesign, LineSignals, Orders};
 pub use state::State;
 
+use self::adopt::Adoption;
 use self::drives::Drives;
 use self::state::{COMMANDS, Command};
 use crate::fault::Fault;
@@ -24,10 +27,19 @@ const RESET_TIME: f64 = 0.15;
 /// An order reaches the drives, and their answer comes back, well within this.
 const ANSWER_TIME: f64 = 0.25;
 
+const UNHEARD: &str = "wait until it has heard the drives";
+
+const NOT_STARTED: Event = Event::new(
+    Severity::Warning,
+    "start-dropped",
+    "A drive was not ready when the line had gone off. Give the command again to see which.",
+);
+
 struct Sequencer {
     signals: LineSignals,
     orders: Orders,
     drives: Drives,
+    adoption: Adoption,
     state: State,
     /// The cycle in which the state began.
     since: u64,
@@ -77,7 +89,7 @@ impl Sequencer {
         let table = &*scan.table;
         let expected_on = self.state.holds_tension() && self.state != State::Tensioning;
         let dropped_out = self.drives.first(|drive| !table.bit(drive.run_request)).filter(|_| expected_on);
-        let lost = self.drives.first(|drive| !table.bit(drive.ok)).filter(|_| self.state.holds_tension());
+        let lost = self.drives.first_unheard(table).filter(|_| self.state.holds_tension());
         let overdue = self.state == State::Tensioning
             && self.elapsed(scan) > cycles(table[self.signals.tension_timeout]);
         let unsettled = || self.drives.first(|drive| !drive.is_tensioned(table)).filter(|_| overdue);
@@ -85,6 +97,18 @@ impl Sequencer {
             .or_else(|| self.drives.earliest_fault(table).filter(|_| scan.cycle >= self.resetting_until))
             .or_else(|| dropped_out.map(|section| (Fault::DriveStopped, section)))
             .or_else(|| unsettled().map(|section| (Fault::NoTension, section)))
+    }
+
+    fn stop_for_faults(&mut self, scan: &mut Scan<'_>) {
+        let Some((fault, section)) = self.find_fault(scan) else { return };
+        self.record_first(fault, section, scan);
+        // An e-stop at one drive opens every contact, even if another fault came before it.
+        let estopped = self.drives.first_heard(scan.table, |drive| scan.table.bit(drive.estopped)).is_some();
+        if estopped && self.state != State::Estopped {
+            self.enter(State::Estopped, None, scan);
+        } else if !self.state.needs_reset() {
+            self.enter(State::Faulted, None, scan);
+        }
     }
 
     fn elapsed(&self, scan: &Scan<'_>) -> u64 {
@@ -99,9 +123,13 @@ impl Sequencer {
         let tensioned = self.state == State::Tensioning
             && self.drives.first(|drive| !drive.is_tensioned(table)).is_none();
         let settled = self.settled.held(tensioned, SETTLE_TIME);
+        let unheeded = || self.drives.first(|drive| !table.bit(drive.supervisor_ok)).is_some();
         match self.state {
-            State::Tensioning if settled => self.enter(self.then.unwrap_or(State::Stopped), None, scan),
-            State::Jogging if self.elapsed(scan) >= cycles(table[self.signals.jog_time]) => {
+            // A start that the drives cannot hear now must not reach them later.
+            State::Tensioning if settled => {
+                self.enter(self.then.filter(|_| !unheeded()).unwrap_or(State::Stopped), None, scan);
+            }
+            State::Jogging if unheeded() || self.elapsed(scan) >= cycles(table[self.signals.jog_time]) => {
                 self.enter(State::Stopping, None, scan);
             }
             State::Stopping | State::QuickStopping if at_rest => {
@@ -119,8 +147,12 @@ impl Sequencer {
             {
                 let waiting = self.then;
                 self.enter(State::Off, None, scan);
-                if waiting.is_some() && self.drives.check_ready(scan.table).is_ok() {
-                    self.enter(State::Tensioning, waiting, scan);
+                match waiting {
+                    Some(_) if self.drives.first(|drive| !drive.is_ready(scan.table)).is_some() => {
+                        scan.record(NOT_STARTED)
+                    }
+                    Some(_) => self.enter(State::Tensioning, waiting, scan),
+                    None => {}
                 }
             }
             _ => {}
@@ -140,6 +172,7 @@ impl Sequencer {
             (o.line_hold, state == State::Holding),
             (o.line_quick_stop, state == State::QuickStopping || braking),
             (o.line_tension, state.holds_tension() || braking),
+            (o.line_start, state == State::Tensioning),
             (o.line_estop, state == State::Estopped),
             (o.line_reset, cycle + cycles(ANSWER_TIME) < self.resetting_until),
         ] {
@@ -152,6 +185,7 @@ impl Sequencer {
     fn start(&mut self, goal: State, scan: &mut Scan<'_>) -> Result<(), String> {
         match (self.state, goal) {
             (State::Faulted | State::Estopped, _) => return Err("give `reset` first".to_owned()),
+            (State::Listening, _) => return Err(UNHEARD.to_owned()),
             (State::QuickStopping, _) => return Err("wait until it has stopped".to_owned()),
             (State::Off, _) => {
                 self.drives.check_ready(scan.table)?;
@@ -171,19 +205,21 @@ impl Sequencer {
     /// A stop is never refused, and never softens one that is under way.
     fn stop(&mut self, how: State, then: Option<State>, scan: &mut Scan<'_>) {
         match self.state {
-            State::Off | State::Faulted | State::Estopped => {}
+            State::Off | State::Faulted | State::Estopped | State::Listening => {}
             State::Releasing => self.then = None,
             State::Tensioning | State::Stopped => match then {
                 Some(then) => self.enter(then, None, scan),
                 None => self.then = None,
             },
-            State::QuickStopping => self.then = then.or(self.then),
+            state if state == how || state == State::QuickStopping => self.then = then.or(self.then),
             _ => self.enter(how, then.or(self.then), scan),
         }
     }
 
     fn reset(&mut self, scan: &mut Scan<'_>) -> Result<(), String> {
-        if matches!(self.state, State::Faulted | State::Estopped) {
+        if self.state == State::Listening {
+            return Err(UNHEARD.to_owned());
+        } else if self.state.needs_reset() {
             self.drives.check_at_rest(scan.table)?;
             self.enter(State::Releasing, None, scan);
             if self.wind_down == WindDown::Braking {
@@ -197,20 +233,39 @@ impl Sequencer {
         self.resetting_until = scan.cycle + cycles(RESET_TIME + ANSWER_TIME);
         Ok(())
     }
+
+    fn obey(&mut self, command: Command, scan: &mut Scan<'_>) -> Result<(), String> {
+        match command {
+            Command::Start(goal) => self.start(goal, scan)?,
+            Command::Hold if matches!(self.state, State::Running | State::Threading | State::Holding) => {
+                self.enter(State::Holding, None, scan);
+            }
+            Command::Hold if self.state == State::Listening => return Err(UNHEARD.to_owned()),
+            Command::Hold => return Err("there is no ramp to hold".to_owned()),
+            Command::Stop(how, then) => self.stop(how, then, scan),
+            Command::Estop => {
+                self.record_first(Fault::Estop, 0, scan);
+                self.enter(State::Estopped, None, scan);
+            }
+            Command::Reset => self.reset(scan)?,
+        }
+        Ok(())
+    }
 }
 
 impl Device for Sequencer {
     fn scan(&mut self, scan: &mut Scan<'_>) {
-        if let Some((fault, section)) = self.find_fault(scan) {
-            self.record_first(fault, section, scan);
-            match (self.state, fault) {
-                (State::Faulted | State::Estopped, _) => {}
-                (_, Fault::Estop) => self.enter(State::Estopped, None, scan),
-                _ => self.enter(State::Faulted, None, scan),
-            }
+        self.listen(scan);
+        if self.state != State::Listening {
+            self.stop_for_faults(scan);
+            self.advance(scan);
+            self.give_orders(scan.table, scan.cycle);
+            self.write_memo(scan);
         }
-        self.advance(scan);
-        self.give_orders(scan.table, scan.cycle);
+    }
+
+    fn is_silent(&self) -> bool {
+        self.state == State::Listening
     }
 
     fn is_running(&self, _: &Table) -> bool {
@@ -222,23 +277,10 @@ impl Device for Sequencer {
     }
 
     fn command(&mut self, command: usize, scan: &mut Scan<'_>) -> Result<Vec<(Slot, f64)>, Refusal> {
-        let (name, command) = COMMANDS[command];
-        let state = self.state.name();
-        let refuse =
-            |why: String| Refusal::NotNow(format!("cannot `{name}` while the line is {state}: {why}"));
-        match command {
-            Command::Start(goal) => self.start(goal, scan).map_err(refuse)?,
-            Command::Hold if matches!(self.state, State::Running | State::Threading | State::Holding) => {
-                self.enter(State::Holding, None, scan);
-            }
-            Command::Hold => return Err(refuse("there is no ramp to hold".to_owned())),
-            Command::Stop(how, then) => self.stop(how, then, scan),
-            Command::Estop => {
-                self.record_first(Fault::Estop, 0, scan);
-                self.enter(State::Estopped, None, scan);
-            }
-            Command::Reset => self.reset(scan).map_err(refuse)?,
-        }
+        let (name, state) = (COMMANDS[command].0, self.state.name());
+        self.obey(COMMANDS[command].1, scan)
+            .map_err(|why| Refusal::NotNow(format!("cannot `{name}` while the line is {state}: {why}")))?;
+        self.adoption.note(command);
         Ok(Vec::new())
     }
 }

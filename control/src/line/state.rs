@@ -27,10 +27,28 @@ pub enum State {
     Faulted,
     /// Every contact was opened at once; off until a reset.
     Estopped,
+    /// The supervisor has started or been held up, and waits to hear what the line is doing.
+    Listening,
 }
 
 impl State {
-    pub(super) const NAMES: [&str; 12] = [
+    pub(super) const ALL: [Self; 13] = [
+        Self::Off,
+        Self::Tensioning,
+        Self::Stopped,
+        Self::Threading,
+        Self::Jogging,
+        Self::Running,
+        Self::Holding,
+        Self::Stopping,
+        Self::QuickStopping,
+        Self::Releasing,
+        Self::Faulted,
+        Self::Estopped,
+        Self::Listening,
+    ];
+
+    pub(super) const NAMES: [&str; 13] = [
         "off",
         "tensioning",
         "stopped",
@@ -43,6 +61,7 @@ impl State {
         "releasing",
         "faulted",
         "estopped",
+        "listening",
     ];
 
     /// Its name in `line.state`.
@@ -57,7 +76,12 @@ impl State {
 
     /// Whether every drive should be on and the web taut.
     pub(super) fn holds_tension(self) -> bool {
-        !matches!(self, Self::Off | Self::Releasing | Self::Faulted | Self::Estopped)
+        !matches!(self, Self::Off | Self::Releasing | Self::Faulted | Self::Estopped | Self::Listening)
+    }
+
+    /// Whether only a reset leads on from here.
+    pub(super) fn needs_reset(self) -> bool {
+        matches!(self, Self::Faulted | Self::Estopped)
     }
 }
 

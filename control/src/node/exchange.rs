@@ -179,6 +179,10 @@ impl Producer {
         }
     }
 
+    pub(super) fn skip(&mut self) {
+        self.fresh = false;
+    }
+
     pub(super) fn fresh_frame(&self) -> Option<&Frame> {
         self.fresh.then_some(&self.frame)
     }
@@ -204,6 +208,8 @@ pub struct LinkHealth {
     pub lost: u64,
     /// Frames refused for their layout or a value that is no number.
     pub mismatched: u64,
+    /// Cycles since the last frame taken was produced: 1 on a sound link, and none before the first.
+    pub age: Option<u64>,
 }
 
 pub(super) struct Consumer {
@@ -213,6 +219,8 @@ pub(super) struct Consumer {
     seen: Option<(u64, u64)>,
     /// The cycle of the last frame taken.
     taken: Option<u64>,
+    /// The producer has started afresh, and no frame has been taken since.
+    restarted: bool,
     mismatch_reported: bool,
 }
 
@@ -225,7 +233,14 @@ impl Consumer {
 
     pub(super) fn new(consumed: &Consumed) -> Self {
         let values = vec![0.0; consumed.exchange.length];
-        Self { health: LinkHealth::default(), values, seen: None, taken: None, mismatch_reported: false }
+        Self {
+            health: LinkHealth::default(),
+            values,
+            seen: None,
+            taken: None,
+            restarted: false,
+            mismatch_reported: false,
+        }
     }
 
     pub(super) fn consume(
@@ -237,7 +252,8 @@ impl Consumer {
     ) -> Option<Event> {
         let unseen = mailbox.due(cycle).filter(|frame| self.seen.is_none_or(|(seen, _)| frame.cycle > seen));
         let event = unseen.and_then(|frame| self.look_at(frame, consumed, cycle));
-        self.health.ok = self.taken.is_some_and(|taken| cycle.saturating_sub(taken) <= consumed.timeout);
+        self.health.age = self.taken.and_then(|taken| cycle.checked_sub(taken));
+        self.health.ok = !self.restarted && self.health.age.is_some_and(|age| age <= consumed.timeout);
         table.set_bit(consumed.ok, self.health.ok);
         if self.taken.is_some() {
             let keep = self.health.ok || consumed.on_loss == OnLoss::Hold;
@@ -251,6 +267,11 @@ impl Consumer {
     fn look_at(&mut self, frame: &Frame, consumed: &Consumed, cycle: u64) -> Option<Event> {
         if let Some((_, sequence)) = self.seen.replace((frame.cycle, frame.sequence)) {
             self.health.lost += frame.sequence.saturating_sub(sequence).saturating_sub(1);
+            // However quick a restart is, it must show as a loss: the producer has forgotten what it was doing.
+            if frame.sequence <= sequence {
+                self.restarted = true;
+                return None;
+            }
         }
         let exchange = &consumed.exchange;
         if frame.layout != exchange.layout
@@ -267,9 +288,13 @@ impl Consumer {
         } else {
             self.health.received += 1;
             self.values.copy_from_slice(&frame.values);
-            self.taken = Some(frame.cycle);
+            (self.taken, self.restarted) = (Some(frame.cycle), false);
         }
         None
+    }
+
+    pub(super) fn age(&self) -> Option<u64> {
+        self.health.age
     }
 
     pub(super) fn health(&self, consumed: &Consumed) -> LinkHealth {

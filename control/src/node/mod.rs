@@ -31,6 +31,11 @@ pub trait Device: Send {
         false
     }
 
+    /// Whether the device has nothing to say after this scan, so that no frame goes out.
+    fn is_silent(&self) -> bool {
+        false
+    }
+
     /// Checks rules that span several settings. `proposed` is the table as a write would leave it.
     fn check_write(&self, _proposed: &Table, _written: &[(Slot, f64)]) -> Result<(), Refusal> {
         Ok(())
@@ -69,11 +74,25 @@ pub struct Scan<'a> {
     pub table: &'a mut Table,
     /// The number of the cycle, from 0.
     pub cycle: u64,
+    /// The cycles that went by without a scan just before this one.
+    pub(crate) missed: u64,
     events: &'a mut EventQueue,
     forces: &'a Forces,
+    links: (&'a [Consumed], &'a [Consumer]),
 }
 
 impl Scan<'_> {
+    /// Whether the node has been away for so long that its consumers have given it up.
+    pub(crate) fn was_given_up(&self) -> bool {
+        self.missed >= Consumed::STANDARD_TIMEOUT
+    }
+
+    /// How many cycles older than usual the values are of the exchange whose bit is `ok`.
+    pub(crate) fn lateness(&self, ok: Slot) -> u64 {
+        let position = self.links.0.iter().position(|consumed| consumed.ok == ok);
+        position.and_then(|position| self.links.1[position].age()).map_or(0, |age| age.saturating_sub(1))
+    }
+
     /// Adds an event to the node's queue.
     pub fn record(&mut self, event: Event) {
         self.events.push(self.cycle, event);
@@ -179,6 +198,8 @@ impl Node {
 
     /// Runs cycle number `cycle`: consumes, scans, produces.
     ///
+    /// The first cycle may have any number, and a node that was held up may skip some.
+    ///
     /// `mailbox` lends the mailbox of the consumed exchange at a position of [`Blueprint::consumed`].
     pub fn cycle<M: std::ops::Deref<Target = Mailbox>>(&mut self, cycle: u64, mailbox: impl Fn(usize) -> M) {
         for (position, (consumer, consumed)) in
@@ -189,17 +210,29 @@ impl Node {
             }
         }
         self.forces.apply(&mut self.table);
-        self.device.scan(&mut Scan {
-            table: &mut self.table,
-            cycle,
-            events: &mut self.events,
-            forces: &self.forces,
-        });
+        let missed = match self.next_cycle {
+            0 => 0,
+            // Time that runs backwards is as far from the last scan as time can be.
+            expected => cycle.checked_sub(expected).unwrap_or(u64::MAX),
+        };
+        self.with_scan(cycle, missed, |device, scan| device.scan(scan));
         self.update_counts();
+        let silent = self.device.is_silent();
         for (producer, produced) in self.producers.iter_mut().zip(&self.blueprint.produced) {
-            producer.produce(produced, cycle, &self.table);
+            if silent { producer.skip() } else { producer.produce(produced, cycle, &self.table) }
         }
         self.next_cycle = cycle + 1;
+    }
+
+    fn with_scan<T>(
+        &mut self,
+        cycle: u64,
+        missed: u64,
+        work: impl FnOnce(&mut dyn Device, &mut Scan<'_>) -> T,
+    ) -> T {
+        let Self { device, table, events, forces, blueprint, consumers, .. } = self;
+        let links = (&blueprint.consumed[..], &consumers[..]);
+        work(device.as_mut(), &mut Scan { table, cycle, missed, events, forces, links })
     }
 
     /// The frames of the last cycle, each with its position in [`Blueprint::produced`].
@@ -279,11 +312,7 @@ impl Node {
             let (node, advice) = (&self.blueprint.name, names::advice(name, &known));
             return Err(Refusal::Invalid(format!("{node} has no command `{name}`; {advice}")));
         };
-        let cycle = self.next_cycle;
-        self.device.command(
-            command,
-            &mut Scan { table: &mut self.table, cycle, events: &mut self.events, forces: &self.forces },
-        )
+        self.with_scan(self.next_cycle, 0, |device, scan| device.command(command, scan))
     }
 
     fn force(&mut self, slot: Slot, value: f64) -> Result<(), Refusal> {
