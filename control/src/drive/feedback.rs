@@ -6,7 +6,7 @@ use super::terminals::TACHS;
 use crate::fault::Fault;
 use crate::node::{Event, Scan, Severity};
 use crate::signal::{Catalog, Signal, Table, Wire};
-use crate::time::{CYCLE, Dwell, lag_share};
+use crate::time::{CYCLE, Dwell, lag_share, seconds};
 
 /// The first three time their edges (the averaging method); those ending in S only count them.
 pub(super) const TACH_TYPES: [&str; 6] =
@@ -86,10 +86,10 @@ impl Tach {
     ///
     /// Timing the last edge places the shaft between two edges. Differencing that position, rather
     /// than dividing count by time, keeps the integral of speed exact, which a draw depends on.
-    fn step(&mut self, count: f64, edge_age: f64, timed: bool) -> (f64, f64) {
+    fn step(&mut self, count: f64, edge_age: f64, timed: bool, interval: f64) -> (f64, f64) {
         let (last_count, last_position) = self.last.unwrap_or((count, count + 0.5));
         let counted = count - last_count;
-        let between_edges = CYCLE + self.last_edge_age - edge_age;
+        let between_edges = interval + self.last_edge_age - edge_age;
         if counted != 0.0 && between_edges > 0.0 {
             // At a crawl the shaft may turn back between edges, and extrapolating would feed the web's bounce.
             self.edge_rate = if counted.abs() < 4.0 { 0.0 } else { counted / between_edges };
@@ -110,17 +110,21 @@ pub(super) struct Feedback {
     signals: FeedbackSignals,
     tachs: [Tach; TACHS],
     last_current: f64,
+    /// The cycle in which the last measurements were due.
+    sampled: u64,
 }
 
 impl Feedback {
     pub(super) fn new(signals: FeedbackSignals) -> Self {
-        Self { signals, tachs: Default::default(), last_current: 0.0 }
+        Self { signals, tachs: Default::default(), last_current: 0.0, sampled: 0 }
     }
 
     pub(super) fn scan(&mut self, scan: &mut Scan<'_>, common: &Common, latch: &mut Latch) {
         let (s, status) = (self.signals, &common.status);
+        let sampled = scan.cycle.saturating_sub(scan.lateness(common.neighbours.converter_ok));
+        let cycles = sampled.saturating_sub(std::mem::replace(&mut self.sampled, sampled));
         self.read_cemf(scan.table, common);
-        self.read_tachs(scan.table, common);
+        self.read_tachs(scan.table, common, seconds(cycles));
         let source = self.select(scan, common, latch);
         scan.table[s.feedback] = source as f64;
         scan.table[status.motor_speed] = scan.table[s.speed_in.get(source).copied().unwrap_or(s.cemf_speed)];
@@ -151,7 +155,8 @@ impl Feedback {
             lag_share(CYCLE, CEMF_FILTER) * (speed - table[self.signals.cemf_speed]);
     }
 
-    fn read_tachs(&mut self, table: &mut Table, common: &Common) {
+    /// `interval` is the time between this sample and the last: zero while a frame is missing, and longer after.
+    fn read_tachs(&mut self, table: &mut Table, common: &Common, interval: f64) {
         let s = self.signals;
         for (i, tach) in self.tachs.iter_mut().enumerate() {
             let kind = table.choice(s.tach_type[i]);
@@ -162,12 +167,20 @@ impl Feedback {
                 *tach = Tach::default();
                 continue;
             }
+            if interval == 0.0 {
+                continue;
+            }
             let timed = kind < EDGES_PER_PULSE.len();
-            let (counted, moved) =
-                tach.step(table[common.sensors.tach_count[i]], table[common.sensors.tach_edge_age[i]], timed);
+            let (counted, moved) = tach.step(
+                table[common.sensors.tach_count[i]],
+                table[common.sensors.tach_edge_age[i]],
+                timed,
+                interval,
+            );
             // One phase gives no direction, so the armature voltage does.
             let direction = if edges < 4.0 && table[s.cemf_speed] < 0.0 { -1.0 } else { 1.0 };
-            table[s.speed_in[i]] = direction * (moved / CYCLE - table[s.tach_zero[i]]) * table[s.tach_cal[i]];
+            table[s.speed_in[i]] =
+                direction * (moved / interval - table[s.tach_zero[i]]) * table[s.tach_cal[i]];
             if table.linked_bit(s.ctr_reset[i]) {
                 table[s.footage[i]] = 0.0;
             } else if !table.linked_bit(s.ctr_hold[i]) {
