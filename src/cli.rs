@@ -23,6 +23,8 @@ pub(crate) enum Command {
     Run(RunArguments),
     /// Play scenarios on a line, as fast as possible
     Test(TestArguments),
+    /// Batter a line with seeded commands and failures, and check what must always hold
+    Shake(crate::shake::ShakeArguments),
     /// Validate a line file, and show its sizing and tuning
     Check {
         /// The line file

@@ -7,6 +7,7 @@ mod client;
 mod failure;
 mod init;
 mod run;
+mod shake;
 mod table;
 mod test;
 
@@ -22,6 +23,7 @@ fn main() -> ExitCode {
     let result = match Cli::parse_from(std::env::args_os().map(cli::shield_negative)).command {
         Command::Run(arguments) => run::run(&arguments),
         Command::Test(arguments) => test::test(&arguments),
+        Command::Shake(arguments) => shake::shake(&arguments),
         Command::Check { line } => check::check(&line),
         Command::Init { dir } => init::init(&dir),
         Command::Blocks { name } => blocks::describe(name.as_deref()),

@@ -1,58 +1,175 @@
 //! Direct lockstep: every node on one thread, with frames handed over in memory.
 
-use lineshaft_control::node::{Mailbox, Node, Refusal, Reply, Request};
+use std::ops::Range;
+
+use lineshaft_config::Directory;
+use lineshaft_config::scenario::Outage;
+use lineshaft_control::node::{Frame, Mailbox, Node, Refusal, Reply, Request};
 
 use crate::run::Rig;
 
 /// A line's nodes, stepped one after the other.
 pub struct Direct {
-    nodes: Vec<Node>,
-    /// One for each exchange, the first node's first.
+    members: Vec<Member>,
+    links: Vec<Link>,
+    /// One for each link.
     mailboxes: Vec<Mailbox>,
-    /// For each node, the mailbox of its first produced exchange, and of each consumed one.
-    routes: Vec<(usize, Vec<usize>)>,
+    /// The plant's position.
+    plant: Option<usize>,
     cycle: u64,
+}
+
+struct Member {
+    node: Node,
+    /// The links of its consumed exchanges.
+    inputs: Range<usize>,
+    /// For each produced exchange, the links that carry it.
+    outputs: Vec<Vec<usize>>,
+    /// Whether it has each of [`Outage::ALL`].
+    outages: [bool; Outage::ALL.len()],
+}
+
+impl Member {
+    fn has(&self, outage: Outage) -> bool {
+        self.outages[outage as usize]
+    }
+
+    fn name(&self) -> &str {
+        &self.node.blueprint().name
+    }
+}
+
+/// The way of one exchange from its producer to one consumer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Link {
+    pub(crate) from: usize,
+    pub(crate) to: usize,
 }
 
 impl Direct {
     /// Connects `nodes`, which must produce every exchange that they consume.
     pub fn new(nodes: Vec<Node>) -> Self {
-        let exchanges: Vec<_> = nodes
-            .iter()
-            .flat_map(|node| &node.blueprint().produced)
-            .map(|produced| &produced.exchange)
+        let mut members: Vec<Member> = (nodes.into_iter())
+            .map(|node| {
+                let outputs = vec![Vec::new(); node.blueprint().produced.len()];
+                Member { node, inputs: 0..0, outputs, outages: Default::default() }
+            })
             .collect();
-        let mut first = 0;
-        let route = |node: &Node| {
-            let blueprint = node.blueprint();
-            let find = |wanted| {
-                exchanges.iter().position(|exchange| *exchange == wanted).expect("some node produces it")
-            };
-            let consumed = blueprint.consumed.iter().map(|consumed| find(&consumed.exchange)).collect();
-            first += blueprint.produced.len();
-            (first - blueprint.produced.len(), consumed)
-        };
-        let routes = nodes.iter().map(route).collect();
-        Self { mailboxes: exchanges.iter().map(|_| Mailbox::default()).collect(), routes, nodes, cycle: 0 }
+        let blueprints: Vec<_> = members.iter().map(|member| member.node.blueprint().clone()).collect();
+        let mut links = Vec::new();
+        for (to, blueprint) in blueprints.iter().enumerate() {
+            members[to].inputs = links.len()..links.len() + blueprint.consumed.len();
+            for wanted in &blueprint.consumed {
+                let source = blueprints.iter().enumerate().find_map(|(from, producer)| {
+                    Some((from, producer.produced.iter().position(|it| it.exchange == wanted.exchange)?))
+                });
+                let (from, position) = source.expect("some node produces it");
+                members[from].outputs[position].push(links.len());
+                links.push(Link { from, to });
+            }
+        }
+        let plant = members.iter().position(|member| member.name() == Directory::PLANT);
+        Self {
+            mailboxes: links.iter().map(|_| Mailbox::default()).collect(),
+            members,
+            links,
+            plant,
+            cycle: 0,
+        }
     }
-}
 
-impl Rig for Direct {
-    fn step(&mut self) {
-        for (node, (first, consumed)) in self.nodes.iter_mut().zip(&self.routes) {
-            node.cycle(self.cycle, |position| &self.mailboxes[consumed[position]]);
-            for (position, frame) in node.frames() {
-                self.mailboxes[first + position].deliver(frame);
+    /// The number of the next cycle.
+    pub(crate) fn cycle(&self) -> u64 {
+        self.cycle
+    }
+
+    pub(crate) fn links(&self) -> &[Link] {
+        &self.links
+    }
+
+    pub(crate) fn has(&self, node: usize, outage: Outage) -> bool {
+        self.members[node].has(outage)
+    }
+
+    /// Runs the next cycle. `passes` says whether a frame on the link of this number arrives at once.
+    pub(crate) fn step_with(&mut self, mut passes: impl FnMut(usize, &Frame) -> bool) {
+        for from in 0..self.members.len() {
+            let member = &mut self.members[from];
+            if member.has(Outage::Crash) || member.has(Outage::Freeze) {
+                continue;
+            }
+            let mailboxes = &self.mailboxes[member.inputs.clone()];
+            member.node.cycle(self.cycle, |position| &mailboxes[position]);
+            let member = &self.members[from];
+            for (position, frame) in member.node.frames() {
+                for &link in &member.outputs[position] {
+                    if self.carries(self.links[link]) && passes(link, frame) {
+                        self.mailboxes[link].deliver(frame);
+                    }
+                }
             }
         }
         self.cycle += 1;
     }
 
-    fn values(&mut self, node: usize) -> &[f64] {
-        self.nodes[node].table().values()
+    /// Hands over a frame that was held back.
+    pub(crate) fn deliver(&mut self, link: usize, frame: &Frame) {
+        self.mailboxes[link].deliver(frame);
     }
 
+    /// Puts `fresh` in the place of a node, with empty mailboxes.
+    pub(crate) fn restart(&mut self, node: usize, fresh: Node) {
+        let member = &mut self.members[node];
+        member.node = fresh;
+        member.outages[Outage::Crash as usize] = false;
+        member.outages[Outage::Freeze as usize] = false;
+        self.mailboxes[member.inputs.clone()].fill_with(Mailbox::default);
+    }
+
+    fn carries(&self, Link { from, to }: Link) -> bool {
+        match self.plant.filter(|plant| [from, to].contains(plant)) {
+            Some(plant) => !self.has(plant, Outage::Partition),
+            None => from == to || !(self.has(from, Outage::Partition) || self.has(to, Outage::Partition)),
+        }
+    }
+}
+
+impl Rig for Direct {
+    fn step(&mut self) {
+        self.step_with(|_, _| true);
+    }
+
+    fn values(&mut self, node: usize) -> &[f64] {
+        self.members[node].node.table().values()
+    }
+
+    /// A frozen node still serves requests, as a process does that has only lost its clock.
     fn request(&mut self, node: usize, request: &Request) -> Result<Reply, Refusal> {
-        self.nodes[node].request(request)
+        let member = &mut self.members[node];
+        if member.has(Outage::Crash) {
+            return Err(Refusal::NotNow(format!("{} does not answer: it has crashed", member.name())));
+        }
+        member.node.request(request)
+    }
+
+    fn fail(&mut self, node: usize, outage: Outage) -> Result<(), Refusal> {
+        self.members[node].outages[outage as usize] = true;
+        Ok(())
+    }
+
+    fn restore(&mut self, node: usize, outage: Outage, power_up: &dyn Fn() -> Node) -> Result<(), Refusal> {
+        let member = &mut self.members[node];
+        if !member.has(outage) {
+            return Err(Refusal::NotNow(format!("{} has no {} to clear", member.name(), outage.name())));
+        }
+        if outage == Outage::Crash {
+            let mut fresh = power_up();
+            if let Reply::Writes(retained) = member.node.request(&Request::Settings)? {
+                fresh.request(&Request::Write(retained))?;
+            }
+            self.restart(node, fresh);
+        }
+        self.members[node].outages[outage as usize] = false;
+        Ok(())
     }
 }

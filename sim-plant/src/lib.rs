@@ -10,6 +10,7 @@ mod physics;
 mod plant;
 pub mod run;
 mod sensors;
+pub mod shake;
 mod simulation;
 
 pub use direct::Direct;

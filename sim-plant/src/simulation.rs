@@ -52,14 +52,17 @@ impl Simulation {
 
     /// Every node at power-up, in the directory's order. `seed` seeds the sensors' noise.
     pub fn power_up(&self, seed: u64) -> Vec<Node> {
-        let node = |(position, blueprint): (usize, &Arc<Blueprint>)| {
-            let device = match self.designs.get(position) {
-                Some(design) => design.device(blueprint),
-                None => Box::new(Plant::new(&self.machine, &self.sections, &self.cams, seed)),
-            };
-            Node::new(Arc::clone(blueprint), device)
+        (0..self.directory.nodes().len()).map(|position| self.node(position, seed)).collect()
+    }
+
+    /// The node at this position of the directory, at power-up.
+    pub fn node(&self, position: usize, seed: u64) -> Node {
+        let blueprint = &self.directory.nodes()[position];
+        let device = match self.designs.get(position) {
+            Some(design) => design.device(blueprint),
+            None => Box::new(Plant::new(&self.machine, &self.sections, &self.cams, seed)),
         };
-        self.directory.nodes().iter().enumerate().map(node).collect()
+        Node::new(Arc::clone(blueprint), device)
     }
 
     /// The plant's position in the directory.

@@ -10,7 +10,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 pub use expect::{Expectation, Limit};
-pub use step::{Action, FAULTS, PlantFault, Step};
+pub use step::{Action, FAULTS, Outage, PlantFault, Step};
 
 use self::expect::ExpectEntry;
 use self::step::StepEntry;

@@ -40,6 +40,36 @@ pub enum Action {
     Write(BTreeMap<usize, Vec<(Slot, f64)>>),
     /// Any other request to one node.
     Ask(usize, Request),
+    /// Begins an outage of one node.
+    Fail(usize, Outage),
+    /// Ends it.
+    Restore(usize, Outage),
+}
+
+/// A way for a node to drop out of the line.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Outage {
+    /// It dies, and comes back with nothing but its retained settings.
+    Crash,
+    /// It runs no cycles, and carries on where it was.
+    Freeze,
+    /// It runs, but no frame passes between it and other controllers. A drive still reaches its
+    /// converter, unless it is the plant that is cut off.
+    Partition,
+}
+
+impl Outage {
+    /// Every kind.
+    pub const ALL: [Self; 3] = [Self::Crash, Self::Freeze, Self::Partition];
+
+    /// Its name after `fault =`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Crash => "crash",
+            Self::Freeze => "freeze",
+            Self::Partition => "partition",
+        }
+    }
 }
 
 /// An action and its time.
@@ -169,16 +199,22 @@ fn command(context: &Context<'_>, name: &Word, on: Option<&Word>) -> Result<Acti
 fn plant_fault(context: &Context<'_>, entry: &StepEntry, name: &Word, inject: bool) -> Result<Action, Error> {
     let (source, directory) = (context.source, context.directory);
     let known = FAULTS.iter().map(|fault| fault.name).chain(LINK_FAULTS.map(|(name, _)| name));
-    let position = source.position(name, "fault", known)?;
+    let position = source.position(name, "fault", known.chain(Outage::ALL.map(Outage::name)))?;
     let on = entry.on.as_ref().ok_or_else(|| {
         source.error(name.span(), "a fault needs a place", "add `on`, with the name of a section")
     })?;
     let Some(fault) = FAULTS.get(position) else {
-        return link_fault(
-            context,
-            on,
-            if inject { LINK_FAULTS[position - FAULTS.len()].1 } else { Disturbance::None },
-        );
+        if let Some(value) = &entry.value {
+            return Err(source.error(
+                value.span(),
+                format!("the fault `{}` has no size", name.get_ref()),
+                "remove `value`",
+            ));
+        }
+        return match LINK_FAULTS.get(position - FAULTS.len()) {
+            Some((_, how)) => link_fault(context, on, if inject { *how } else { Disturbance::None }),
+            None => outage(context, on, Outage::ALL[position - FAULTS.len() - LINK_FAULTS.len()], inject),
+        };
     };
     let node = &directory.nodes()[node(context, on.get_ref(), on.span())?].name;
     let address = directory.find(&format!("{}.{node}.{}", Directory::PLANT, fault.signal)).map_err(|_| {
@@ -202,6 +238,19 @@ fn plant_fault(context: &Context<'_>, entry: &StepEntry, name: &Word, inject: bo
         }
     };
     Ok(Action::Write(BTreeMap::from([(address.node, vec![(address.slot, value)])])))
+}
+
+fn outage(context: &Context<'_>, on: &Word, outage: Outage, inject: bool) -> Result<Action, Error> {
+    let node = node(context, on.get_ref(), on.span())?;
+    if outage != Outage::Partition && context.directory.nodes()[node].name == Directory::PLANT {
+        let cause = format!("the plant cannot {}: it is the machine itself", outage.name());
+        return Err(context.source.error(
+            on.span(),
+            cause,
+            "use `partition` to cut every drive from its converter",
+        ));
+    }
+    Ok(if inject { Action::Fail(node, outage) } else { Action::Restore(node, outage) })
 }
 
 /// `on` is `NODE.EXCHANGE`.

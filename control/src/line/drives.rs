@@ -71,6 +71,12 @@ impl Drives {
         self.first(|drive| !table.bit(drive.ok))
     }
 
+    /// The name of the first drive that reports no orders arriving.
+    pub(super) fn first_deaf(&self, table: &Table) -> Option<&str> {
+        let section = self.first_heard(table, |drive| !table.bit(drive.supervisor_ok))?;
+        Some(&self.0[section - 1].0)
+    }
+
     /// Whether every drive that can be heard and is on meets `condition`.
     fn all_on(&self, table: &Table, condition: impl Fn(&DriveView) -> bool) -> bool {
         self.first_heard(table, |drive| table.bit(drive.runx) && !condition(drive)).is_none()

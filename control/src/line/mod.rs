@@ -32,7 +32,7 @@ const UNHEARD: &str = "wait until it has heard the drives";
 const NOT_STARTED: Event = Event::new(
     Severity::Warning,
     "start-dropped",
-    "A drive was not ready when the line had gone off. Give the command again to see which.",
+    "A drive was not ready, or did not hear the supervisor. Give the command again.",
 );
 
 struct Sequencer {
@@ -115,6 +115,24 @@ impl Sequencer {
         scan.cycle.saturating_sub(self.since)
     }
 
+    /// A start that a drive cannot hear now must not reach it when its link returns.
+    fn drop_unheard_start(&mut self, scan: &mut Scan<'_>) {
+        if self.drives.first_deaf(scan.table).is_none() {
+            return;
+        }
+        match self.state {
+            State::Tensioning if self.then.is_some_and(State::is_moving) => self.then = None,
+            state
+                if state == State::Jogging
+                    || (state.is_moving() && self.drives.ramp_has_ended(scan.table)) =>
+            {
+                self.enter(State::Stopping, None, scan);
+            }
+            _ => return,
+        }
+        scan.record(NOT_STARTED);
+    }
+
     /// Leaves a state whose work is done.
     fn advance(&mut self, scan: &mut Scan<'_>) {
         let table = &*scan.table;
@@ -123,13 +141,9 @@ impl Sequencer {
         let tensioned = self.state == State::Tensioning
             && self.drives.first(|drive| !drive.is_tensioned(table)).is_none();
         let settled = self.settled.held(tensioned, SETTLE_TIME);
-        let unheeded = || self.drives.first(|drive| !table.bit(drive.supervisor_ok)).is_some();
         match self.state {
-            // A start that the drives cannot hear now must not reach them later.
-            State::Tensioning if settled => {
-                self.enter(self.then.filter(|_| !unheeded()).unwrap_or(State::Stopped), None, scan);
-            }
-            State::Jogging if unheeded() || self.elapsed(scan) >= cycles(table[self.signals.jog_time]) => {
+            State::Tensioning if settled => self.enter(self.then.unwrap_or(State::Stopped), None, scan),
+            State::Jogging if self.elapsed(scan) >= cycles(table[self.signals.jog_time]) => {
                 self.enter(State::Stopping, None, scan);
             }
             State::Stopping | State::QuickStopping if at_rest => {
@@ -190,6 +204,9 @@ impl Sequencer {
             (State::Off, _) => {
                 self.drives.check_ready(scan.table)?;
                 self.enter(State::Tensioning, Some(goal), scan);
+            }
+            _ if let Some(name) = self.drives.first_deaf(scan.table) => {
+                return Err(format!("{name} does not hear the supervisor"));
             }
             (State::Tensioning | State::Releasing, State::Stopped) => self.then = self.then.or(Some(goal)),
             (State::Tensioning | State::Releasing, _) => self.then = Some(goal),
@@ -258,6 +275,7 @@ impl Device for Sequencer {
         self.listen(scan);
         if self.state != State::Listening {
             self.stop_for_faults(scan);
+            self.drop_unheard_start(scan);
             self.advance(scan);
             self.give_orders(scan.table, scan.cycle);
             self.write_memo(scan);

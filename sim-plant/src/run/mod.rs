@@ -1,15 +1,17 @@
 //! Plays a scenario in lockstep and judges it.
 
+mod log;
 mod trace;
 mod verdict;
 
 use std::io;
 
-use lineshaft_config::scenario::{Action, Step};
-use lineshaft_config::{Address, Directory, Scenario};
-use lineshaft_control::node::{EventReport, Refusal, Reply, Request};
+use lineshaft_config::scenario::{Action, Outage, Step};
+use lineshaft_config::{Address, Scenario};
+use lineshaft_control::node::{EventReport, Node, Refusal, Reply, Request};
 use lineshaft_control::time::{CYCLES_PER_SECOND, seconds};
 
+pub(crate) use log::EventLog;
 pub use trace::{EdgeList, Trace};
 pub use verdict::Verdict;
 
@@ -26,10 +28,24 @@ pub trait Rig {
     /// Serves a request between two cycles.
     fn request(&mut self, node: usize, request: &Request) -> Result<Reply, Refusal>;
 
+    /// Begins an outage of a node.
+    fn fail(&mut self, _node: usize, outage: Outage) -> Result<(), Refusal> {
+        Err(direct_only(outage))
+    }
+
+    /// Ends an outage. After a crash, `power_up` gives the node that takes over.
+    fn restore(&mut self, _node: usize, outage: Outage, _power_up: &dyn Fn() -> Node) -> Result<(), Refusal> {
+        Err(direct_only(outage))
+    }
+
     /// One signal's value.
     fn read(&mut self, address: Address) -> f64 {
         self.values(address.node)[address.slot.index()]
     }
+}
+
+fn direct_only(outage: Outage) -> Refusal {
+    Refusal::Invalid(format!("the fault `{}` can be simulated only with `--transport direct`", outage.name()))
 }
 
 /// Something that looks at a line after each cycle.
@@ -69,7 +85,7 @@ pub fn run(
     let directory = &simulation.directory;
     let verdicts = scenario.expectations.iter().map(Verdict::new).collect();
     let mut outcome = Outcome { verdicts, failed_steps: Vec::new(), events: Vec::new() };
-    let mut seen_events = vec![0; directory.nodes().len()];
+    let mut log = EventLog::new(directory);
     if !scenario.threaded {
         rig.request(simulation.plant(), &Request::Write(simulation.unthreading()))
             .map_err(io::Error::other)?;
@@ -77,23 +93,23 @@ pub fn run(
     let mut steps = scenario.steps.iter().peekable();
     for cycle in 0..=scenario.last_cycle {
         while let Some(step) = steps.next_if(|step| step.cycle == cycle) {
-            outcome.failed_steps.extend(take(step, rig));
+            outcome.failed_steps.extend(judge_step(step, log.act(simulation, &step.action, rig)));
         }
         rig.step();
         outcome.verdicts.iter_mut().for_each(|verdict| verdict.judge(cycle, rig));
         observers.iter_mut().try_for_each(|observer| observer.observe(cycle, rig))?;
         if cycle.is_multiple_of(CYCLES_PER_SECOND) || cycle == scenario.last_cycle {
-            gather_events(directory, rig, &mut seen_events, &mut outcome.events);
+            log.gather(rig);
         }
     }
     observers.iter_mut().try_for_each(|observer| observer.finish())?;
-    outcome.events.sort_by_key(|(_, event)| event.cycle);
+    outcome.events = log.in_order();
     Ok(outcome)
 }
 
-/// Takes a step, and says so if it did not go as the scenario says.
-fn take(step: &Step, rig: &mut dyn Rig) -> Option<String> {
-    let problem = match (act(&step.action, rig), &step.refused) {
+/// Says so if a step did not go as the scenario says.
+fn judge_step(step: &Step, result: Result<(), Refusal>) -> Option<String> {
+    let problem = match (result, &step.refused) {
         (Ok(()), None) => return None,
         (Err(refusal), Some(wanted)) if refusal.to_string().contains(wanted) => return None,
         (Ok(()), Some(_)) => "was taken, but should have been refused".to_owned(),
@@ -103,7 +119,7 @@ fn take(step: &Step, rig: &mut dyn Rig) -> Option<String> {
     Some(format!("the step at {:.3} s {problem}", seconds(step.cycle)))
 }
 
-fn act(action: &Action, rig: &mut dyn Rig) -> Result<(), Refusal> {
+fn act(simulation: &Simulation, action: &Action, rig: &mut dyn Rig) -> Result<(), Refusal> {
     match action {
         Action::Write(writes) => [Request::Check, Request::Write].into_iter().try_for_each(|ask| {
             writes.iter().try_for_each(|(node, values)| rig.request(*node, &ask(values.clone())).map(drop))
@@ -114,25 +130,8 @@ fn act(action: &Action, rig: &mut dyn Rig) -> Result<(), Refusal> {
             }
             _ => Ok(()),
         },
-    }
-}
-
-fn gather_events(
-    directory: &Directory,
-    rig: &mut dyn Rig,
-    seen: &mut [u64],
-    events: &mut Vec<(usize, EventReport)>,
-) {
-    /// Enough for any story, and a bound on a run in which something keeps repeating.
-    const MOST: usize = 10_000;
-    for (node, (blueprint, seen)) in directory.nodes().iter().zip(seen).enumerate() {
-        let count = rig.read(Address { node, slot: blueprint.signals().event_count }) as u64;
-        let after = std::mem::replace(seen, count);
-        if count > after
-            && events.len() < MOST
-            && let Ok(Reply::Events(new)) = rig.request(node, &Request::Events { after })
-        {
-            events.extend(new.into_iter().map(|event| (node, event)));
-        }
+        &Action::Fail(node, outage) => rig.fail(node, outage),
+        // Only the plant takes a seed, and it never restarts.
+        &Action::Restore(node, outage) => rig.restore(node, outage, &|| simulation.node(node, 0)),
     }
 }
