@@ -120,13 +120,19 @@ impl SectionSlots {
             (-most_load, most_load);
 
         let readings = Produced::new(&plant.name, &section.name, 1, catalog, slots.sensors.slots());
-        drive.consumed.push(readings.subscribe(
-            common.neighbours.converter_ok,
-            slots.sensors.slots().into_iter().zip(common.sensors.slots()),
-        ));
+        drive.consumed.push(
+            readings
+                .subscribe(
+                    common.neighbours.converter_ok,
+                    slots.sensors.slots().into_iter().zip(common.sensors.slots()),
+                )
+                .in_speed_loop(),
+        );
         plant.produced.push(readings);
         let references = common.references.slots().into_iter().zip(slots.references.slots());
-        plant.consumed.push(drive.produced[Core::CONVERTER].subscribe(slots.drive_ok, references));
+        plant
+            .consumed
+            .push(drive.produced[Core::CONVERTER].subscribe(slots.drive_ok, references).in_speed_loop());
         slots
     }
 

@@ -123,7 +123,7 @@ impl Feedback {
         let (s, status) = (self.signals, &common.status);
         let sampled = scan.cycle.saturating_sub(scan.lateness(common.neighbours.converter_ok));
         let cycles = sampled.saturating_sub(std::mem::replace(&mut self.sampled, sampled));
-        self.read_cemf(scan.table, common);
+        self.read_cemf(scan.table, common, cycles);
         self.read_tachs(scan.table, common, seconds(cycles));
         let source = self.select(scan, common, latch);
         scan.table[s.feedback] = source as f64;
@@ -138,10 +138,14 @@ impl Feedback {
         table[s.fil_arm_cur] += share * (table[common.sensors.current] - table[s.fil_arm_cur]);
     }
 
-    fn read_cemf(&mut self, table: &mut Table, common: &Common) {
+    fn read_cemf(&mut self, table: &mut Table, common: &Common, cycles: u64) {
         let (machine, sensors) = (&common.machine, &common.sensors);
         let current = table[sensors.current];
         let last_current = std::mem::replace(&mut self.last_current, current);
+        // The voltage is one cycle's mean, which only the currents at both ends of that cycle explain.
+        if cycles != 1 {
+            return;
+        }
         let drop = table[machine.arm_resist] * (current + last_current) / 2.0
             + table[machine.arm_induct] * (current - last_current) / CYCLE;
         let field = table[sensors.field_current] / 100.0;

@@ -89,7 +89,7 @@ impl Sequencer {
         let must_stop = listening && adoption.restraints_after(UNSENT - 1).next().is_some();
         let overdue = adoption.waiting_for_rest.held(echo.is_some(), ANSWER_TIME)
             | adoption.waiting_with_stop.held(must_stop, ANSWER_TIME);
-        match (echo, self.drives.first_unheard(scan.table)) {
+        match (echo, self.drives.lost(scan.table)) {
             (Some(echo), unheard) if unheard.is_none() || overdue => self.adopt(echo, scan),
             // The drives may hear what they cannot answer, and a faulted line's orders start nothing.
             (None, Some(section)) if overdue => {

@@ -67,8 +67,13 @@ impl Drives {
         self.first_heard(table, |_| true).is_some()
     }
 
-    pub(super) fn first_unheard(&self, table: &Table) -> Option<usize> {
+    fn first_unheard(&self, table: &Table) -> Option<usize> {
         self.first(|drive| !table.bit(drive.ok))
+    }
+
+    /// The section to name for a silence. When every drive is silent at once, none is to blame.
+    pub(super) fn lost(&self, table: &Table) -> Option<usize> {
+        self.first_unheard(table).map(|section| if self.any_heard(table) { section } else { 0 })
     }
 
     /// The name of the first drive that reports no orders arriving.

@@ -89,7 +89,7 @@ impl Sequencer {
         let table = &*scan.table;
         let expected_on = self.state.holds_tension() && self.state != State::Tensioning;
         let dropped_out = self.drives.first(|drive| !table.bit(drive.run_request)).filter(|_| expected_on);
-        let lost = self.drives.first_unheard(table).filter(|_| self.state.holds_tension());
+        let lost = self.drives.lost(table).filter(|_| self.state.holds_tension());
         let overdue = self.state == State::Tensioning
             && self.elapsed(scan) > cycles(table[self.signals.tension_timeout]);
         let unsettled = || self.drives.first(|drive| !drive.is_tensioned(table)).filter(|_| overdue);

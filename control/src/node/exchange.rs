@@ -56,6 +56,7 @@ impl Produced {
             exchange: self.exchange.clone(),
             targets: pairs.into_iter().map(|(source, target)| (position(source), target)).collect(),
             timeout: Consumed::STANDARD_TIMEOUT,
+            delay_limit: None,
             on_loss: OnLoss::Hold,
             ok,
         }
@@ -80,7 +81,9 @@ pub struct Consumed {
     pub targets: Vec<(usize, Slot)>,
     /// The greatest age of a frame, in cycles, at which the exchange is not lost.
     pub timeout: u64,
-    /// What the values do when it is.
+    /// The greatest age at which a frame that has just arrived is still taken, if less than `timeout`.
+    pub delay_limit: Option<u64>,
+    /// What the values do when it is lost.
     pub on_loss: OnLoss,
     /// The bit that is 1 while the values are fresh.
     pub ok: Slot,
@@ -89,6 +92,12 @@ pub struct Consumed {
 impl Consumed {
     /// 100 ms: several times the worst delay seen between two processes on a busy host.
     pub const STANDARD_TIMEOUT: u64 = 12;
+
+    /// Makes it part of a speed loop, which rides out a gap but swings if every frame is late.
+    pub fn in_speed_loop(self) -> Self {
+        const DELAY_LIMIT: u64 = 2;
+        Self { delay_limit: Some(DELAY_LIMIT), ..self }
+    }
 }
 
 /// One production of an exchange.
@@ -283,7 +292,7 @@ impl Consumer {
             return first.then(|| Self::LAYOUT_MISMATCH.about(consumed.ok));
         }
         self.mismatch_reported = false;
-        if cycle - frame.cycle > consumed.timeout {
+        if cycle - frame.cycle > consumed.delay_limit.unwrap_or(consumed.timeout) {
             self.health.lost += 1;
         } else {
             self.health.received += 1;

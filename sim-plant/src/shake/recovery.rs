@@ -1,5 +1,6 @@
 //! The end of a seed: what an operator does to get the line running again.
 
+use lineshaft_config::Address;
 use lineshaft_config::scenario::Outage;
 use lineshaft_control::time::cycles;
 use rand::RngExt;
@@ -33,15 +34,14 @@ impl Trial<'_> {
         }
         self.heal()?;
 
-        let sections = &self.watch.sections;
         self.command("off");
-        self.wait_until(Rule::StopsComplete, "every contact to open and every roll to rest", |rig, _| {
-            sections.iter().all(|it| rig.read(it.contact) == 0.0 && rig.read(it.true_speed) == 0.0)
-        })?;
+        let at_rest =
+            self.watch.sections.iter().flat_map(|it| [(it.contact, 0.0, 0.0), (it.true_speed, 0.0, 0.0)]);
+        self.wait_for_values(Rule::StopsComplete, &at_rest.collect::<Vec<_>>())?;
         self.wait(PAUSE)?;
         self.rethread();
         self.command("reset");
-        self.wait_until(Rule::RunsAgain, "a reset to leave the line off", |_, state| state == "off")?;
+        self.wait_for_state("off")?;
         self.wait(PAUSE)?;
         self.run_again()
     }
@@ -77,26 +77,47 @@ impl Trial<'_> {
             self.set(time, self.simulation.directory.signal(time).default);
         }
         self.command("run");
-        let near = |value: f64, target: f64, share: f64| (value - target).abs() <= share * target;
-        self.wait_until(Rule::RunsAgain, "the line to run at its speed and tensions", |rig, state| {
-            let mut held =
-                watch.sections.iter().filter_map(|it| Some((it.true_tension, it.tension_setpoint?)));
-            state == "running"
-                && near(rig.read(watch.master().true_speed), speed, SPEED_TOLERANCE)
-                && held
-                    .all(|(tension, setpoint)| near(rig.read(tension), rig.read(setpoint), TENSION_TOLERANCE))
-        })
+        self.wait_for_state("running")?;
+        let mut targets = vec![(watch.master().true_speed, speed, SPEED_TOLERANCE)];
+        for section in &watch.sections {
+            let setpoint = section.tension_setpoint.map(|setpoint| self.rig.read(setpoint));
+            targets.extend(setpoint.map(|tension| (section.true_tension, tension, TENSION_TOLERANCE)));
+        }
+        self.wait_for_values(Rule::RunsAgain, &targets)
     }
 
-    fn wait_until(&mut self, rule: Rule, what: &str, done: impl Fn(&mut dyn Rig, &str) -> bool) -> Judged {
-        let patience = PATIENCE + self.simulation.machine.ramp_time;
-        for _ in 0..cycles(patience) {
+    fn wait_for_state(&mut self, wanted: &str) -> Judged {
+        let lacking = |trial: &mut Self| (trial.state != wanted).then_some(trial.state);
+        match self.wait_while(lacking)? {
+            Some(state) => self.give_up(Rule::RunsAgain, format!("the line is {state}, not {wanted}")),
+            None => Ok(()),
+        }
+    }
+
+    /// Waits until each signal is within a share of its target.
+    fn wait_for_values(&mut self, rule: Rule, targets: &[(Address, f64, f64)]) -> Judged {
+        let stray = |trial: &mut Self| {
+            let mut targets = targets.iter().copied();
+            targets.find(|(signal, target, share)| (trial.rig.read(*signal) - target).abs() > share * target)
+        };
+        let Some((signal, target, _)) = self.wait_while(stray)? else { return Ok(()) };
+        let directory = &self.simulation.directory;
+        let [value, target] = [self.rig.read(signal), target].map(|value| directory.show(signal, value));
+        self.give_up(rule, format!("{} is {value}, not {target}", directory.name(signal)))
+    }
+
+    /// Steps until `obstacle` finds none. It returns the one that outlasts its patience.
+    fn wait_while<T>(&mut self, obstacle: impl Fn(&mut Self) -> Option<T>) -> Judged<Option<T>> {
+        for _ in 0..cycles(PATIENCE + self.simulation.machine.ramp_time) {
             self.step()?;
-            if done(&mut self.rig, self.state) {
-                return Ok(());
+            if obstacle(self).is_none() {
+                break;
             }
         }
-        let detail = format!("waited {patience} s for {what}; it is {}", self.state);
+        Ok(obstacle(self))
+    }
+
+    fn give_up(&self, rule: Rule, detail: String) -> Judged {
         Err(Violation { rule, cycle: self.rig.cycle(), detail })
     }
 }

@@ -206,5 +206,5 @@ fn runs(rig: &Direct, node: usize) -> bool {
 
 /// Whether the section has power and a reference to move.
 fn is_driven(rig: &mut Direct, section: &SectionWatch) -> bool {
-    rig.read(section.contact) != 0.0 && rig.read(section.reference_speed) != 0.0
+    [section.contact, section.arm_enable, section.reference_speed].into_iter().all(|it| rig.read(it) != 0.0)
 }

@@ -16,6 +16,7 @@ pub(super) struct SectionWatch {
     /// Its drive's position in the directory.
     pub(super) node: usize,
     pub(super) faulted: Address,
+    pub(super) arm_enable: Address,
     pub(super) supervisor_ok: Address,
     pub(super) reference_speed: Address,
     pub(super) ride_through: Address,
@@ -43,6 +44,7 @@ impl Watch {
             sections.push(SectionWatch {
                 node: directory.node(&section.name)?,
                 faulted: drive("faulted")?,
+                arm_enable: drive("arm_enable")?,
                 supervisor_ok: drive("supervisor_ok")?,
                 reference_speed: drive("reference_speed")?,
                 ride_through: drive("ride_through")?,
