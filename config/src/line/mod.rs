@@ -133,7 +133,7 @@ fn nodes(source: &Rc<Source>, file: &LineFile, plan: &Plan<'_>) -> Result<Vec<(B
         let refused =
             |why: Refusal| source.error(entry.name.span(), why.to_string(), "correct its `parameters`");
         design.device(catalog).check_write(&catalog.defaults(), &given).map_err(refused)?;
-        blueprint.consumed.push(sequence.orders_for(&supervisor, &design.core.common));
+        blueprint.consumed.push(sequence.orders_for(&supervisor, &blueprint.name, &design.core.common));
         nodes.push((blueprint, Design::Drive(Box::new(design))));
     }
     let switches =

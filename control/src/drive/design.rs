@@ -104,6 +104,7 @@ impl Core {
             s.arm_enable,
             s.at_zero_speed,
             s.estopped,
+            s.diameter_known,
             neighbours.supervisor_ok,
             blueprint.signals().force_count,
         ];
@@ -205,7 +206,8 @@ impl DriveDesign {
             hosts: self.hosts.clone(),
             written_by_hosts: Vec::with_capacity(self.hosts.most_writes()),
             powered_up: false,
-            diameter_entered: true,
+            diameter_entered: false,
+            forgets_diameter: !catalog[core.common.machine.entered_diameter].access.is_retained(),
             core,
         })
     }

@@ -169,6 +169,8 @@ impl Feedback {
             if !table.bit(common.neighbours.converter_ok) {
                 // Counts from before a gap must not pass for one cycle's motion.
                 *tach = Tach::default();
+                // A held speed would count wraps on a winder for as long as the gap lasts.
+                (table[s.speed_in[i]], table[s.cemf_speed]) = (0.0, 0.0);
                 continue;
             }
             if interval == 0.0 {

@@ -117,9 +117,26 @@ struct Drive {
     written_by_hosts: Vec<(Slot, f64)>,
     powered_up: bool,
     diameter_entered: bool,
+    /// It is a winder, whose diameter is not retained.
+    forgets_diameter: bool,
 }
 
 impl Drive {
+    /// Presets the diameter at power-up and when one is entered. A winder that restarts in the middle
+    /// of a roll takes back the one that the supervisor has kept for it.
+    fn preset_diameter(&mut self, table: &mut Table) {
+        let Common { status, neighbours, machine, .. } = &self.core.common;
+        let entered = std::mem::take(&mut self.diameter_entered);
+        let known = entered || table.bit(status.diameter_known);
+        let heard = table.bit(neighbours.supervisor_ok);
+        let handed_back = self.forgets_diameter && !known && heard && table[neighbours.kept_diameter] > 0.0;
+        if handed_back {
+            table[machine.entered_diameter] = table[neighbours.kept_diameter];
+        }
+        table.set_bit(status.diameter_known, known || heard);
+        table.set_bit(status.diameter_entered, entered || handed_back || !self.powered_up);
+    }
+
     fn serve_hosts(&mut self, scan: &mut Scan<'_>) -> HostOrders {
         let mut written = std::mem::take(&mut self.written_by_hosts);
         let (common, tuning) = (&self.core.common, self.tuner.is_busy());
@@ -166,12 +183,12 @@ fn check_diameter(
 impl Device for Drive {
     fn scan(&mut self, scan: &mut Scan<'_>) {
         let host = self.serve_hosts(scan);
+        self.preset_diameter(scan.table);
         let Self { core, latch, .. } = self;
         let common = &core.common;
         if !std::mem::replace(&mut self.powered_up, true) {
             core.io.restore_points(scan.table, |slot| self.program.writes(slot));
         }
-        scan.table.set_bit(common.status.diameter_entered, std::mem::take(&mut self.diameter_entered));
 
         core.io.read(scan.table, common);
         MotorSignals::measure(scan.table, common);

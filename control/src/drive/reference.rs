@@ -151,8 +151,8 @@ impl Reference {
         table[status.ramp_speed] = self.ramp.speed;
         table[status.ramp_acceleration] = self.ramp.acceleration;
         table.set_bit(status.moving, reference.speed != 0.0);
-        // A winder would take a neighbour's held speed for a change of its own diameter.
-        if self.detached || !self.hears_peers(table) {
+        // A failed neighbour's speed is stale or not the web's, and a winder would learn its diameter from it.
+        if quick_stopping {
             table[line.inner_speed] = reference.speed * table[line.inner_ratio];
         }
     }

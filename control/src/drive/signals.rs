@@ -86,6 +86,8 @@ crate::signals! {
         fault_cycle = Signal::whole().access(Access::Hidden),
         /// An emergency stop is latched, whether or not it came first.
         estopped = Signal::bit().access(Access::Hidden),
+        /// `diameter` has been entered or handed back since power-up, or nobody knows better.
+        diameter_known = Signal::bit().access(Access::Hidden),
         /// Counts the changes that the drive itself has made to retained settings.
         settings_changes = Signal::whole(),
         /// A fault is latched.
@@ -172,6 +174,8 @@ crate::signals! {
         exit_correction: A100 = Signal::analog("N/s").input(),
         /// The tension that the web brings into the held span. On an unwind, what it was wound at.
         upstream_demand: A101 = Signal::analog("N").input(),
+        /// The last `diameter` that the supervisor heard from this drive, or 0.
+        kept_diameter = Signal::analog("m").access(Access::Hidden),
         /// Measurements arrive from the converter.
         converter_ok: D084 = Signal::bit().input(),
         /// Frames arrive from the supervisor.

@@ -95,8 +95,7 @@ impl LineDesign {
             (sections.kind, sections.min, sections.max);
         let orders = catalog.mirror(Orders::declare);
         let mut adoption = Adoption::new(catalog.mirror(Memo::declare));
-        let sent = [orders.slots(), adoption.memo.slots()].concat();
-        blueprint.produced.push(Produced::new(&blueprint.name, "orders", 1, catalog, sent));
+        let mut sent = [orders.slots(), adoption.memo.slots()].concat();
 
         let (status, application) = (&common.status, &common.application);
         let mut views = Drives::default();
@@ -115,6 +114,8 @@ impl LineDesign {
                 (status.ramp_speed, view.ramp_speed),
                 (application.tension_ready, view.tension_ready),
                 (application.tension_demand, view.tension_demand),
+                (application.diameter, view.diameter),
+                (status.diameter_known, view.diameter_known),
             ];
             let echo = blueprint.catalog.mirror(Memo::declare);
             pairs.extend(common.memo.slots().into_iter().zip(echo.slots()));
@@ -124,15 +125,19 @@ impl LineDesign {
             }
             blueprint.consumed.push(drive.produced[Core::AUTOSCAN].subscribe(view.ok, pairs));
             views.0.push((drive.name.clone(), view));
+            sent.push(view.kept_diameter);
         }
+        blueprint.produced.push(Produced::new(&blueprint.name, "orders", 1, &blueprint.catalog, sent));
         Self { signals, orders, drives: views, adoption }
     }
 
-    /// A drive's subscription to the orders. `supervisor` is the blueprint given to [`LineDesign::declare`].
-    pub fn orders_for(&self, supervisor: &Blueprint, drive: &Common) -> Consumed {
+    /// The subscription of the drive `name` to the orders. `supervisor` is the blueprint given to [`LineDesign::declare`].
+    pub fn orders_for(&self, supervisor: &Blueprint, name: &str, drive: &Common) -> Consumed {
         let pairs = self.orders.slots().into_iter().zip(drive.orders.slots());
         let memo = self.adoption.memo.slots().into_iter().zip(drive.memo.slots());
-        supervisor.produced[0].subscribe(drive.neighbours.supervisor_ok, pairs.chain(memo))
+        let own = self.drives.0.iter().filter(|(known, _)| known == name);
+        let diameter = own.map(|(_, view)| (view.kept_diameter, drive.neighbours.kept_diameter));
+        supervisor.produced[0].subscribe(drive.neighbours.supervisor_ok, pairs.chain(memo).chain(diameter))
     }
 
     /// Any node's subscription to the orders, which arrive in its `copy`.

@@ -35,6 +35,12 @@ crate::signals! {
         tension_ready = Signal::bit(),
         /// See the drive's signal.
         tension_demand = Signal::analog("N"),
+        /// See the drive's signal.
+        diameter = Signal::analog("m"),
+        /// See the drive's signal.
+        diameter_known = Signal::bit(),
+        /// The last diameter that it knew. It goes back with the orders, for when the drive restarts.
+        kept_diameter = Signal::analog("m"),
     }
 }
 
@@ -110,6 +116,14 @@ impl Drives {
 
     pub(super) fn are_off(&self, table: &Table) -> bool {
         self.all_on(table, |_| false)
+    }
+
+    pub(super) fn keep_diameters(&self, table: &mut Table) {
+        for (_, drive) in &self.0 {
+            if table.bit(drive.diameter_known) {
+                table[drive.kept_diameter] = table[drive.diameter];
+            }
+        }
     }
 
     /// The permissives of a start; the error names the one that is missing.

@@ -279,6 +279,7 @@ impl Device for Sequencer {
             self.advance(scan);
             self.give_orders(scan.table, scan.cycle);
             self.write_memo(scan);
+            self.drives.keep_diameters(scan.table);
         }
     }
 
