@@ -162,6 +162,8 @@ impl Feedback {
     /// `interval` is the time between this sample and the last: zero while a frame is missing, and longer after.
     fn read_tachs(&mut self, table: &mut Table, common: &Common, interval: f64) {
         let s = self.signals;
+        // Through a gap the motor is taken to keep to its ramp.
+        let acceleration = table[common.status.reference_acceleration] / common.web_per_radian(table);
         for (i, tach) in self.tachs.iter_mut().enumerate() {
             let kind = table.choice(s.tach_type[i]);
             let edges = EDGES_PER_PULSE[kind % EDGES_PER_PULSE.len()];
@@ -174,6 +176,7 @@ impl Feedback {
                 continue;
             }
             if interval == 0.0 {
+                table[s.speed_in[i]] += acceleration * CYCLE;
                 continue;
             }
             let timed = kind < EDGES_PER_PULSE.len();
@@ -187,6 +190,9 @@ impl Feedback {
             let direction = if edges < 4.0 && table[s.cemf_speed] < 0.0 { -1.0 } else { 1.0 };
             table[s.speed_in[i]] =
                 direction * (moved / interval - table[s.tach_zero[i]]) * table[s.tach_cal[i]];
+            if interval > CYCLE {
+                table[s.speed_in[i]] += acceleration * (interval - CYCLE) / 2.0;
+            }
             if table.linked_bit(s.ctr_reset[i]) {
                 table[s.footage[i]] = 0.0;
             } else if !table.linked_bit(s.ctr_hold[i]) {
