@@ -128,13 +128,16 @@ impl Core {
             .about(format!("Frames arrive from {producer}."));
         let ok = blueprint.catalog.add(ok);
         if *producer != blueprint.name {
-            let [faulted, supervised] = [self.common.status.faulted, self.common.neighbours.supervisor_ok]
+            let Common { status, neighbours, .. } = &self.common;
+            let [faulted, estopped, supervised] = [status.faulted, status.estopped, neighbours.supervisor_ok]
                 .map(|theirs| {
-                    let copy = blueprint.catalog.mirror(|catalog| catalog.add(Signal::bit()));
+                    let copy =
+                        Signal::bit().named(format!("drive.{producer}.{}", blueprint.catalog[theirs].name));
+                    let copy = blueprint.catalog.mirror(|catalog| catalog.add(copy));
                     pairs.push((theirs, copy));
                     copy
                 });
-            self.watched.peers.push(Peer { ok, faulted, supervised });
+            self.watched.peers.push(Peer { ok, faulted, estopped, supervised });
             if is_master {
                 self.watched.master_ok = Some(ok);
             }

@@ -82,6 +82,7 @@ impl Common {
 struct Peer {
     ok: Slot,
     faulted: Slot,
+    estopped: Slot,
     /// It hears the supervisor.
     supervised: Slot,
 }

@@ -11,7 +11,7 @@ use crate::fault::Fault;
 use crate::node::Scan;
 use crate::profidrive::{self, Motion};
 use crate::signal::{Signal, Slot, Table, Wire};
-use crate::time::Dwell;
+use crate::time::{CYCLE, Dwell};
 
 /// How long other drives may hear a supervisor that this one does not. Its orders may have changed.
 const CUT_OFF_TIME: f64 = 0.15;
@@ -56,7 +56,7 @@ pub(super) struct Reference {
     sequence: SequenceSignals,
     watched: Watched,
     ramp: Ramp,
-    /// The master's ramp was lost; the drive keeps to its own until it is off.
+    /// The master's ramp was lost or has ended a quick stop; the drive keeps to its own until it is off.
     detached: bool,
     /// The greatest jerk since the ramp was last level.
     jerk: f64,
@@ -103,6 +103,9 @@ impl Reference {
             if let Some(lost) = self.watched.peers.iter().find(|peer| !scan.table.bit(peer.ok)) {
                 latch.raise(scan, Fault::DriveLost, lost.ok);
             }
+            if let Some(peer) = self.watched.peers.iter().find(|peer| scan.table.bit(peer.estopped)) {
+                latch.raise(scan, Fault::Estop, peer.estopped);
+            }
         }
         if let Some(lost) = self.watched.vital_exchanges.iter().find(|ok| on && !scan.table.bit(**ok)) {
             latch.raise(scan, Fault::ExchangeLost, *lost);
@@ -127,7 +130,9 @@ impl Reference {
 
         let follows = self.watched.master_ok.filter(|_| line_on && table.bit(status.run_request));
         let followed = follows.is_some() && !self.detached;
-        self.detached = active && (self.detached || follows.is_some_and(|ok| !table.bit(ok)));
+        // A failed master may be dragged about once the line has stopped, and its ramp goes with it.
+        let stopped = quick_stopping && self.ramp == Ramp::default();
+        self.detached = active && (self.detached || follows.is_some_and(|ok| stopped || !table.bit(ok)));
         if followed {
             let heard = Ramp { speed: table[line.line_speed], acceleration: table[line.line_acceleration] };
             self.ramp = heard.extrapolated(lateness);
@@ -153,7 +158,8 @@ impl Reference {
         table.set_bit(status.moving, reference.speed != 0.0);
         // A failed neighbour's speed is stale or not the web's, and a winder would learn its diameter from it.
         if quick_stopping {
-            table[line.inner_speed] = reference.speed * table[line.inner_ratio];
+            let a_frame_ago = reference.speed - reference.acceleration * CYCLE;
+            table[line.inner_speed] = a_frame_ago * table[line.inner_ratio];
         }
     }
 

@@ -114,6 +114,7 @@ impl LineDesign {
                 (status.ramp_speed, view.ramp_speed),
                 (application.tension_ready, view.tension_ready),
                 (application.tension_demand, view.tension_demand),
+                (common.sensors.tension, view.tension),
                 (application.diameter, view.diameter),
                 (status.diameter_known, view.diameter_known),
             ];

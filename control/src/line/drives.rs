@@ -6,6 +6,18 @@ use crate::signal::{Signal, Table};
 /// A tension demand below this counts as released, in newtons.
 const SLACK: f64 = 0.05;
 
+type Lacks = fn(&DriveView, &Table) -> bool;
+
+/// What keeps a line from starting. Causes come before their effects: a silent drive keeps its
+/// neighbours from being ready, and one that runs alone turns the others by the web.
+const PERMISSIVES: [(&str, Lacks); 5] = [
+    ("does not answer", |drive, table| !table.bit(drive.ok)),
+    ("has the fault", |drive, table| table[drive.fault] != 0.0),
+    ("is running on its own", |drive, table| table.bit(drive.runx)),
+    ("still turns", |drive, table| !table.bit(drive.at_zero_speed)),
+    ("is not ready", |drive, table| !table.bit(drive.ready)),
+];
+
 crate::signals! {
     /// The supervisor's copy of one drive's Autoscan.
     pub(super) struct DriveView {
@@ -36,6 +48,8 @@ crate::signals! {
         /// See the drive's signal.
         tension_demand = Signal::analog("N"),
         /// See the drive's signal.
+        tension = Signal::analog("N"),
+        /// See the drive's signal.
         diameter = Signal::analog("m"),
         /// See the drive's signal.
         diameter_known = Signal::bit(),
@@ -45,11 +59,6 @@ crate::signals! {
 }
 
 impl DriveView {
-    /// The permissives of [`Drives::check_ready`], without the words.
-    pub(super) fn is_ready(&self, table: &Table) -> bool {
-        table.bit(self.ok) && table.bit(self.ready) && table.bit(self.at_zero_speed) && !table.bit(self.runx)
-    }
-
     pub(super) fn is_tensioned(&self, table: &Table) -> bool {
         table.bit(self.arm_enable) && table.bit(self.tension_ready)
     }
@@ -126,23 +135,30 @@ impl Drives {
         }
     }
 
-    /// The permissives of a start; the error names the one that is missing.
+    /// Of the spans that are not at tension, the section with the slackest: it upsets the others.
+    pub(super) fn slackest(&self, table: &Table) -> Option<usize> {
+        let share = |drive: &DriveView| match table[drive.tension_demand] {
+            demand if table.bit(drive.arm_enable) && demand > 0.0 => table[drive.tension] / demand,
+            _ => f64::NEG_INFINITY,
+        };
+        let unsettled = (1..).zip(&self.0).filter(|(_, (_, drive))| !drive.is_tensioned(table));
+        unsettled.min_by(|(_, (_, a)), (_, (_, b))| share(a).total_cmp(&share(b))).map(|(section, _)| section)
+    }
+
+    /// The first of the [`PERMISSIVES`] of a start that a drive lacks, and that drive.
+    pub(super) fn missing_permissive(&self, table: &Table) -> Option<(&'static str, &(String, DriveView))> {
+        PERMISSIVES
+            .into_iter()
+            .find_map(|(lack, lacks)| Some((lack, self.0.iter().find(|(_, drive)| lacks(drive, table))?)))
+    }
+
+    /// The same, as a refusal.
     pub(super) fn check_ready(&self, table: &Table) -> Result<(), String> {
-        // A silent drive keeps its neighbours from being ready, so it is named before them.
-        if let Some(section) = self.first_unheard(table) {
-            return Err(format!("{} does not answer", self.0[section - 1].0));
-        }
-        for (name, drive) in &self.0 {
-            let missing = match Fault::from_code(table[drive.fault]) {
-                Some(fault) => format!("has the fault {}", fault.name()),
-                None if table.bit(drive.runx) => "is running on its own".to_owned(),
-                None if !table.bit(drive.at_zero_speed) => "still turns".to_owned(),
-                None if !table.bit(drive.ready) => "is not ready".to_owned(),
-                None => continue,
-            };
-            return Err(format!("{name} {missing}"));
-        }
-        Ok(())
+        let Some((lack, (name, drive))) = self.missing_permissive(table) else { return Ok(()) };
+        Err(match Fault::from_code(table[drive.fault]).filter(|_| table.bit(drive.ok)) {
+            Some(fault) => format!("{name} {lack} {}", fault.name()),
+            None => format!("{name} {lack}"),
+        })
     }
 
     /// The permissive of a reset.

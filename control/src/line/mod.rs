@@ -92,7 +92,7 @@ impl Sequencer {
         let lost = self.drives.lost(table).filter(|_| self.state.holds_tension());
         let overdue = self.state == State::Tensioning
             && self.elapsed(scan) > cycles(table[self.signals.tension_timeout]);
-        let unsettled = || self.drives.first(|drive| !drive.is_tensioned(table)).filter(|_| overdue);
+        let unsettled = || overdue.then(|| self.drives.slackest(table)).flatten();
         (lost.map(|section| (Fault::DriveLost, section)))
             .or_else(|| self.drives.earliest_fault(table).filter(|_| scan.cycle >= self.resetting_until))
             .or_else(|| dropped_out.map(|section| (Fault::DriveStopped, section)))
@@ -122,6 +122,7 @@ impl Sequencer {
         }
         match self.state {
             State::Tensioning if self.then.is_some_and(State::is_moving) => self.then = None,
+            State::Releasing if self.then.is_some() => self.then = None,
             state
                 if state == State::Jogging
                     || (state.is_moving() && self.drives.ramp_has_ended(scan.table)) =>
@@ -162,7 +163,7 @@ impl Sequencer {
                 let waiting = self.then;
                 self.enter(State::Off, None, scan);
                 match waiting {
-                    Some(_) if self.drives.first(|drive| !drive.is_ready(scan.table)).is_some() => {
+                    Some(_) if self.drives.missing_permissive(scan.table).is_some() => {
                         scan.record(NOT_STARTED)
                     }
                     Some(_) => self.enter(State::Tensioning, waiting, scan),

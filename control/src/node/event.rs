@@ -102,6 +102,11 @@ impl EventQueue {
         self.count += 1;
     }
 
+    /// Dates every event to `cycle`.
+    pub(super) fn redate(&mut self, cycle: u64) {
+        self.latest.iter_mut().for_each(|(when, _)| *when = cycle);
+    }
+
     pub(super) fn after(&self, seen: u64, catalog: &Catalog) -> Vec<EventReport> {
         let oldest = self.count - self.latest.len() as u64 + 1;
         (oldest..)

@@ -202,6 +202,10 @@ impl Node {
     ///
     /// `mailbox` lends the mailbox of the consumed exchange at a position of [`Blueprint::consumed`].
     pub fn cycle<M: std::ops::Deref<Target = Mailbox>>(&mut self, cycle: u64, mailbox: impl Fn(usize) -> M) {
+        if self.next_cycle == 0 {
+            // Until now the node did not know the time.
+            self.events.redate(cycle);
+        }
         for (position, (consumer, consumed)) in
             self.consumers.iter_mut().zip(&self.blueprint.consumed).enumerate()
         {

@@ -108,6 +108,30 @@ fn repeated_overtaken_and_stale_frames_never_act() {
 }
 
 #[test]
+fn a_link_reports_the_age_of_its_last_frame() {
+    let mut rig = Rig::new(OnLoss::Hold);
+    rig.run(1);
+    assert_eq!(rig.node.health().links[0].age, None);
+    rig.deliver(0, 5.0);
+    rig.run(1);
+    assert_eq!(rig.node.health().links[0].age, Some(1));
+    rig.run(9);
+    assert_eq!(rig.node.health().links[0].age, Some(10));
+}
+
+#[test]
+fn a_producer_that_restarts_within_the_timeout_still_shows_as_lost() {
+    let mut rig = Rig::new(OnLoss::Hold);
+    rig.deliver(5, 5.0);
+    rig.run(7);
+    for (sequence, cycle, expected) in [(1, 6, (5.0, false)), (2, 7, (0.0, true))] {
+        rig.mailbox.deliver(&Frame { sequence, cycle, layout: rig.layout, values: vec![0.0] });
+        assert_eq!((rig.run(1), rig.link_ok()), expected);
+    }
+    assert_eq!(rig.node.health().links[0].lost, 0);
+}
+
+#[test]
 fn a_wrong_layout_length_or_nan_is_reported_once_and_never_read() {
     let mut rig = Rig::new(OnLoss::Hold);
     rig.deliver(0, f64::NAN);
