@@ -7,7 +7,7 @@ use lineshaft_config::Address;
 use lineshaft_config::scenario::Outage;
 use lineshaft_control::node::Consumed;
 use lineshaft_control::signal::rounded;
-use lineshaft_control::time::{CYCLE, Dwell, Edge, seconds};
+use lineshaft_control::time::{Dwell, Edge, seconds};
 
 use super::Rule;
 use super::watch::{SectionWatch, Watch};
@@ -31,6 +31,8 @@ type Ruling = Result<(), (Rule, String)>;
 struct Stop {
     cause: String,
     elapsed: u64,
+    /// The cycles of those in which the master had no orders, and so may have been riding through.
+    unsupervised: u64,
     on_normal_ramp: bool,
     /// While only the supervisor knows of it: the cycles that it has been sending it.
     sending: Option<u64>,
@@ -111,7 +113,7 @@ impl<'a> Referee<'a> {
 
     fn expect_stop(&mut self, cause: String, on_normal_ramp: bool, sending: Option<u64>) {
         if self.stop.as_ref().is_none_or(|stop| stop.sending.is_some() && sending.is_none()) {
-            self.stop = Some(Stop { cause, elapsed: 0, on_normal_ramp, sending });
+            self.stop = Some(Stop { cause, elapsed: 0, unsupervised: 0, on_normal_ramp, sending });
         }
     }
 
@@ -171,6 +173,7 @@ impl<'a> Referee<'a> {
         self.decel_time = self.decel_time.max(rig.read(master.ramp_times[1]));
         let Some(stop) = &mut self.stop else { return Ok(()) };
         stop.elapsed += 1;
+        stop.unsupervised += u64::from(rig.read(master.supervisor_ok) == 0.0);
         if let Some(sent) = stop.sending {
             let sent = if runs(rig, self.watch.state.node) && state != "listening" { sent + 1 } else { 0 };
             let heard = sections.iter().any(|it| runs(rig, it.node) && rig.read(it.supervisor_ok) != 0.0);
@@ -181,11 +184,12 @@ impl<'a> Referee<'a> {
             is_driven(rig, section) || rig.read(section.true_speed).abs() > most
         });
         let ramp = if stop.on_normal_ramp { self.decel_time } else { machine.quick_stop_time };
-        let deadline = rig.read(master.ride_through) + ROUNDING * ramp.max(machine.estop_time) + LAG;
+        let ridden = seconds(stop.unsupervised).min(rig.read(master.ride_through));
+        let deadline = ridden + ROUNDING * ramp.max(machine.estop_time) + LAG;
         let elapsed = seconds(stop.elapsed);
         match turning {
             // Orders from before the stop may be under way yet.
-            None if elapsed > VOID_TIME + CYCLE => {
+            None if elapsed > VOID_TIME => {
                 self.may_move &= stop.sending.is_some();
                 self.stop = None;
             }
