@@ -5,7 +5,7 @@ use crate::script::{END, QUICK_STOP, RAMP, SPEED, Script, assert_near, slope};
 const COMMANDS: [&str; 10] =
     ["tension-on", "thread", "jog", "run", "hold", "stop", "quick-stop", "estop", "off", "reset"];
 const NOW: f64 = 6.0;
-const LATER: f64 = 16.0;
+const LATER: f64 = 17.0;
 
 const NO_RAMP: &str = "!there is no ramp to hold";
 const NOT_STANDING: &str = "!a jog starts from standstill";

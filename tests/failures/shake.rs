@@ -35,7 +35,7 @@ fn breaks(rule: &str, after: &str, parameters: &str) {
 #[test]
 fn a_failed_seed_is_named_with_the_command_that_replays_it() {
     breaks("the line can run again", "name = \"starter\"", "tension_timeout = '1 s'");
-    breaks("every stop completes", "control = \"master\"", "quick_stop_time = '60 s'");
+    breaks("every stop completes", "control = \"master\"", "quick_stop_time = '60 s', decel_time = '60 s'");
 }
 
 #[test]

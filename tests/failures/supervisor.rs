@@ -139,3 +139,15 @@ fn cut_off_it_faults_and_the_line_quick_stops_taut_when_the_link_returns() {
         .dead(23.0..END)
         .passes();
 }
+
+#[test]
+fn a_drive_that_alone_cannot_hear_it_does_not_ride_through() {
+    for section in ["lead", "rewind"] {
+        Script::running(22.0)
+            .step(14.0, format!("force = {{ '{section}.supervisor_ok' = false }}"))
+            .first_out(14.2..END, "supervisor-lost", section)
+            .taut(14.0..17.4, 5.0)
+            .dead(21.0..END)
+            .passes();
+    }
+}

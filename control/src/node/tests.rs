@@ -43,11 +43,15 @@ struct Rig {
 
 impl Rig {
     fn new(on_loss: OnLoss) -> Self {
+        Self::with(|consumed| Consumed { on_loss, timeout: 3, ..consumed })
+    }
+
+    fn with(adjust: impl Fn(Consumed) -> Consumed) -> Self {
         let mut blueprint = Blueprint::new("tank");
         let signals = Signals::declare(&mut blueprint.catalog);
         let produced = Produced::new("other", "level", 1, &blueprint.catalog, vec![signals.out]);
         let consumed = produced.subscribe(signals.level_ok, [(signals.out, signals.level)]);
-        blueprint.consumed.push(Consumed { on_loss, timeout: 3, ..consumed });
+        blueprint.consumed.push(adjust(consumed));
         let node = Node::new(Arc::new(blueprint), Box::new(Scaler(signals)));
         Self { node, signals, mailbox: Mailbox::default(), layout: produced.exchange.layout, cycle: 0 }
     }
@@ -105,6 +109,16 @@ fn repeated_overtaken_and_stale_frames_never_act() {
     assert_eq!((rig.run(1), rig.link_ok()), (5.0, false));
     let link = &rig.node.health().links[0];
     assert_eq!((link.received, link.lost), (1, 8));
+}
+
+#[test]
+fn a_speed_loop_takes_a_frame_that_is_one_cycle_late_but_not_two() {
+    let mut rig = Rig::with(Consumed::in_speed_loop);
+    rig.run(3);
+    rig.deliver(0, 5.0);
+    assert_eq!((rig.run(1), rig.link_ok()), (0.0, false));
+    rig.deliver(2, 6.0);
+    assert_eq!((rig.run(1), rig.link_ok()), (6.0, true));
 }
 
 #[test]
