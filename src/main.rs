@@ -8,6 +8,7 @@ mod failure;
 mod hosting;
 mod init;
 mod run;
+mod shake;
 mod table;
 mod test;
 
@@ -27,6 +28,7 @@ fn main() -> ExitCode {
         Command::Node(arguments) => run::node(&arguments),
         Command::Plant(joining) => run::plant(&joining),
         Command::Test(arguments) => test::test(&arguments),
+        Command::Shake(arguments) => shake::shake(&arguments),
         Command::Check { line } => check::check(&line),
         Command::Init { dir } => init::init(&dir),
         Command::Blocks { name } => blocks::describe(name.as_deref()),

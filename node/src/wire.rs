@@ -4,6 +4,7 @@ use lineshaft_control::node::{
     Capture, Disturbance, EventReport, Health, LinkHealth, Refusal, Reply, Request, Severity,
 };
 use lineshaft_control::signal::Slot;
+use lineshaft_control::time::{cycles, seconds};
 use lineshaft_proto::node_reply::Kind as ReplyKind;
 use lineshaft_proto::node_request::Kind as RequestKind;
 use lineshaft_proto::{self as proto, Nothing, SlotValue, SlotValues, Slots};
@@ -77,8 +78,8 @@ pub fn severity_to_wire(severity: Severity) -> proto::Severity {
 
 /// A link's counters as the API has them.
 pub fn link_to_wire(link: LinkHealth) -> proto::Link {
-    let LinkHealth { producer, exchange, ok, received, lost, mismatched } = link;
-    proto::Link { producer, exchange, ok, received, lost, mismatched, age: 0.0 }
+    let LinkHealth { producer, exchange, ok, received, lost, mismatched, age } = link;
+    proto::Link { producer, exchange, ok, received, lost, mismatched, age: age.map(seconds) }
 }
 
 pub(crate) fn reply_to_wire(reply: Result<Reply, Refusal>) -> ReplyKind {
@@ -128,13 +129,14 @@ pub(crate) fn reply_from_wire(reply: ReplyKind) -> Result<Reply, Refusal> {
         detail: event.detail,
         advice: event.advice,
     };
-    let link = |proto::Link { producer, exchange, ok, received, lost, mismatched, .. }| LinkHealth {
+    let link = |proto::Link { producer, exchange, ok, received, lost, mismatched, age }| LinkHealth {
         producer,
         exchange,
         ok,
         received,
         lost,
         mismatched,
+        age: age.map(cycles),
     };
     Ok(match reply {
         ReplyKind::Invalid(why) => return Err(Refusal::Invalid(why)),

@@ -94,7 +94,7 @@ pub(super) fn nodes(nodes: &[NodeStatus]) -> String {
             NodeState::Running if node.links.iter().all(|link| link.ok) => "ok",
             NodeState::Running => "LOST",
         };
-        let age = node.links.iter().map(|link| link.age).fold(0.0, f64::max);
+        let age = node.links.iter().filter_map(|link| link.age).fold(0.0, f64::max);
         let lost: u64 = node.links.iter().map(|link| link.lost + link.mismatched).sum();
         vec![
             node.name.clone(),

@@ -30,11 +30,11 @@ use self::host::HostOrders;
 use self::motor::MotorSignals;
 use self::protection::Protections;
 use self::reference::Reference;
-use self::sequence::Sequence;
+use self::sequence::{Readiness, Sequence};
 use self::signals::{Application, Machine, Neighbours, Status};
 use self::terminals::{References, Sensors};
 use self::tune::{Test, Tuner};
-use crate::line::Orders;
+use crate::line::{Memo, Orders};
 use crate::node::{Capture, Device, Refusal, Scan};
 use crate::program::Program;
 use crate::signal::{Slot, Table};
@@ -56,6 +56,8 @@ pub struct Common {
     pub neighbours: Neighbours,
     /// What the supervisor tells it.
     pub orders: Orders,
+    /// What it keeps for the supervisor.
+    pub(crate) memo: Memo,
 }
 
 impl Common {
@@ -80,6 +82,9 @@ impl Common {
 struct Peer {
     ok: Slot,
     faulted: Slot,
+    estopped: Slot,
+    /// It hears the supervisor.
+    supervised: Slot,
 }
 
 #[derive(Clone, Copy)]
@@ -113,9 +118,26 @@ struct Drive {
     written_by_hosts: Vec<(Slot, f64)>,
     powered_up: bool,
     diameter_entered: bool,
+    /// It is a winder, whose diameter is not retained.
+    forgets_diameter: bool,
 }
 
 impl Drive {
+    /// Presets the diameter at power-up and when one is entered. A winder that restarts in the middle
+    /// of a roll takes back the one that the supervisor has kept for it.
+    fn preset_diameter(&mut self, table: &mut Table) {
+        let Common { status, neighbours, machine, .. } = &self.core.common;
+        let entered = std::mem::take(&mut self.diameter_entered);
+        let known = entered || table.bit(status.diameter_known);
+        let heard = table.bit(neighbours.supervisor_ok);
+        let handed_back = self.forgets_diameter && !known && heard && table[neighbours.kept_diameter] > 0.0;
+        if handed_back {
+            table[machine.entered_diameter] = table[neighbours.kept_diameter];
+        }
+        table.set_bit(status.diameter_known, known || heard);
+        table.set_bit(status.diameter_entered, entered || handed_back || !self.powered_up);
+    }
+
     fn serve_hosts(&mut self, scan: &mut Scan<'_>) -> HostOrders {
         let mut written = std::mem::take(&mut self.written_by_hosts);
         let (common, tuning) = (&self.core.common, self.tuner.is_busy());
@@ -162,12 +184,12 @@ fn check_diameter(
 impl Device for Drive {
     fn scan(&mut self, scan: &mut Scan<'_>) {
         let host = self.serve_hosts(scan);
+        self.preset_diameter(scan.table);
         let Self { core, latch, .. } = self;
         let common = &core.common;
         if !std::mem::replace(&mut self.powered_up, true) {
             core.io.restore_points(scan.table, |slot| self.program.writes(slot));
         }
-        scan.table.set_bit(common.status.diameter_entered, std::mem::take(&mut self.diameter_entered));
 
         core.io.read(scan.table, common);
         MotorSignals::measure(scan.table, common);
@@ -175,8 +197,9 @@ impl Device for Drive {
         self.feedback.scan(scan, common, latch);
         self.protections.scan(scan, common, latch);
         self.reference.watch(scan, common, latch);
-        self.sequence.scan(scan, common, latch, &host, self.tuner.is_busy());
-        self.reference.scan(scan.table, common, latch, &host);
+        let linked = self.reference.hears_peers(scan.table);
+        self.sequence.scan(scan, common, latch, &host, Readiness { busy: self.tuner.is_busy(), linked });
+        self.reference.scan(scan, common, latch, &host);
         self.program.cycle(scan.table);
 
         let testing = self.tuner.scan(scan, common);

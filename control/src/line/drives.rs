@@ -6,6 +6,18 @@ use crate::signal::{Signal, Table};
 /// A tension demand below this counts as released, in newtons.
 const SLACK: f64 = 0.05;
 
+type Lacks = fn(&DriveView, &Table) -> bool;
+
+/// What keeps a line from starting. Causes come before their effects: a silent drive keeps its
+/// neighbours from being ready, and one that runs alone turns the others by the web.
+const PERMISSIVES: [(&str, Lacks); 5] = [
+    ("does not answer", |drive, table| !table.bit(drive.ok)),
+    ("has the fault", |drive, table| table[drive.fault] != 0.0),
+    ("is running on its own", |drive, table| table.bit(drive.runx)),
+    ("still turns", |drive, table| !table.bit(drive.at_zero_speed)),
+    ("is not ready", |drive, table| !table.bit(drive.ready)),
+];
+
 crate::signals! {
     /// The supervisor's copy of one drive's Autoscan.
     pub(super) struct DriveView {
@@ -15,6 +27,10 @@ crate::signals! {
         fault = Signal::whole(),
         /// See the drive's signal.
         fault_cycle = Signal::whole(),
+        /// See the drive's signal.
+        estopped = Signal::bit(),
+        /// See the drive's signal.
+        supervisor_ok = Signal::bit(),
         /// See the drive's signal.
         ready = Signal::bit(),
         /// See the drive's signal.
@@ -31,6 +47,14 @@ crate::signals! {
         tension_ready = Signal::bit(),
         /// See the drive's signal.
         tension_demand = Signal::analog("N"),
+        /// See the drive's signal.
+        tension = Signal::analog("N"),
+        /// See the drive's signal.
+        diameter = Signal::analog("m"),
+        /// See the drive's signal.
+        diameter_known = Signal::bit(),
+        /// The last diameter that it knew. It goes back with the orders, for when the drive restarts.
+        kept_diameter = Signal::analog("m"),
     }
 }
 
@@ -49,9 +73,33 @@ impl Drives {
         self.0.iter().position(|(_, drive)| condition(drive)).map(|position| position + 1)
     }
 
+    /// As [`Drives::first`], among those that can be heard.
+    pub(super) fn first_heard(&self, table: &Table, condition: impl Fn(&DriveView) -> bool) -> Option<usize> {
+        self.first(|drive| table.bit(drive.ok) && condition(drive))
+    }
+
+    pub(super) fn any_heard(&self, table: &Table) -> bool {
+        self.first_heard(table, |_| true).is_some()
+    }
+
+    fn first_unheard(&self, table: &Table) -> Option<usize> {
+        self.first(|drive| !table.bit(drive.ok))
+    }
+
+    /// The section to name for a silence. When every drive is silent at once, none is to blame.
+    pub(super) fn lost(&self, table: &Table) -> Option<usize> {
+        self.first_unheard(table).map(|section| if self.any_heard(table) { section } else { 0 })
+    }
+
+    /// The name of the first drive that reports no orders arriving.
+    pub(super) fn first_deaf(&self, table: &Table) -> Option<&str> {
+        let section = self.first_heard(table, |drive| !table.bit(drive.supervisor_ok))?;
+        Some(&self.0[section - 1].0)
+    }
+
     /// Whether every drive that can be heard and is on meets `condition`.
     fn all_on(&self, table: &Table, condition: impl Fn(&DriveView) -> bool) -> bool {
-        self.first(|drive| table.bit(drive.ok) && table.bit(drive.runx) && !condition(drive)).is_none()
+        self.first_heard(table, |drive| table.bit(drive.runx) && !condition(drive)).is_none()
     }
 
     /// The fault that its own drive saw first, whatever order the frames came in.
@@ -66,8 +114,9 @@ impl Drives {
             .map(|(_, section, fault)| (fault, section))
     }
 
+    /// A supervisor that hears nobody must take it that the line still moves.
     pub(super) fn ramp_has_ended(&self, table: &Table) -> bool {
-        self.all_on(table, |drive| table[drive.ramp_speed] == 0.0)
+        self.any_heard(table) && self.all_on(table, |drive| table[drive.ramp_speed] == 0.0)
     }
 
     pub(super) fn are_slack(&self, table: &Table) -> bool {
@@ -78,20 +127,38 @@ impl Drives {
         self.all_on(table, |_| false)
     }
 
-    /// The permissives of a start; the error names the one that is missing.
-    pub(super) fn check_ready(&self, table: &Table) -> Result<(), String> {
-        for (name, drive) in &self.0 {
-            let missing = match Fault::from_code(table[drive.fault]) {
-                _ if !table.bit(drive.ok) => "does not answer".to_owned(),
-                Some(fault) => format!("has the fault {}", fault.name()),
-                None if table.bit(drive.runx) => "is running on its own".to_owned(),
-                None if !table.bit(drive.at_zero_speed) => "still turns".to_owned(),
-                None if !table.bit(drive.ready) => "is not ready".to_owned(),
-                None => continue,
-            };
-            return Err(format!("{name} {missing}"));
+    pub(super) fn keep_diameters(&self, table: &mut Table) {
+        for (_, drive) in &self.0 {
+            if table.bit(drive.diameter_known) {
+                table[drive.kept_diameter] = table[drive.diameter];
+            }
         }
-        Ok(())
+    }
+
+    /// Of the spans that are not at tension, the section with the slackest: it upsets the others.
+    pub(super) fn slackest(&self, table: &Table) -> Option<usize> {
+        let share = |drive: &DriveView| match table[drive.tension_demand] {
+            demand if table.bit(drive.arm_enable) && demand > 0.0 => table[drive.tension] / demand,
+            _ => f64::NEG_INFINITY,
+        };
+        let unsettled = (1..).zip(&self.0).filter(|(_, (_, drive))| !drive.is_tensioned(table));
+        unsettled.min_by(|(_, (_, a)), (_, (_, b))| share(a).total_cmp(&share(b))).map(|(section, _)| section)
+    }
+
+    /// The first of the [`PERMISSIVES`] of a start that a drive lacks, and that drive.
+    pub(super) fn missing_permissive(&self, table: &Table) -> Option<(&'static str, &(String, DriveView))> {
+        PERMISSIVES
+            .into_iter()
+            .find_map(|(lack, lacks)| Some((lack, self.0.iter().find(|(_, drive)| lacks(drive, table))?)))
+    }
+
+    /// The same, as a refusal.
+    pub(super) fn check_ready(&self, table: &Table) -> Result<(), String> {
+        let Some((lack, (name, drive))) = self.missing_permissive(table) else { return Ok(()) };
+        Err(match Fault::from_code(table[drive.fault]).filter(|_| table.bit(drive.ok)) {
+            Some(fault) => format!("{name} {lack} {}", fault.name()),
+            None => format!("{name} {lack}"),
+        })
     }
 
     /// The permissive of a reset.
@@ -101,6 +168,7 @@ impl Drives {
         };
         match self.0.iter().find(|(_, drive)| table.bit(drive.ok) && turns(drive)) {
             Some((name, _)) => Err(format!("{name} still turns")),
+            None if !self.any_heard(table) => Err("no drive answers".to_owned()),
             None => Ok(()),
         }
     }

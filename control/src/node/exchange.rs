@@ -56,6 +56,7 @@ impl Produced {
             exchange: self.exchange.clone(),
             targets: pairs.into_iter().map(|(source, target)| (position(source), target)).collect(),
             timeout: Consumed::STANDARD_TIMEOUT,
+            delay_limit: None,
             on_loss: OnLoss::Hold,
             ok,
         }
@@ -80,7 +81,9 @@ pub struct Consumed {
     pub targets: Vec<(usize, Slot)>,
     /// The greatest age of a frame, in cycles, at which the exchange is not lost.
     pub timeout: u64,
-    /// What the values do when it is.
+    /// The greatest age at which a frame that has just arrived is still taken, if less than `timeout`.
+    pub delay_limit: Option<u64>,
+    /// What the values do when it is lost.
     pub on_loss: OnLoss,
     /// The bit that is 1 while the values are fresh.
     pub ok: Slot,
@@ -89,6 +92,12 @@ pub struct Consumed {
 impl Consumed {
     /// 100 ms: several times the worst delay seen between two processes on a busy host.
     pub const STANDARD_TIMEOUT: u64 = 12;
+
+    /// Makes it part of a speed loop, which rides out a gap but swings if every frame is late.
+    pub fn in_speed_loop(self) -> Self {
+        const DELAY_LIMIT: u64 = 2;
+        Self { delay_limit: Some(DELAY_LIMIT), ..self }
+    }
 }
 
 /// One production of an exchange.
@@ -179,6 +188,10 @@ impl Producer {
         }
     }
 
+    pub(super) fn skip(&mut self) {
+        self.fresh = false;
+    }
+
     pub(super) fn fresh_frame(&self) -> Option<&Frame> {
         self.fresh.then_some(&self.frame)
     }
@@ -204,6 +217,8 @@ pub struct LinkHealth {
     pub lost: u64,
     /// Frames refused for their layout or a value that is no number.
     pub mismatched: u64,
+    /// Cycles since the last frame taken was produced: 1 on a sound link, and none before the first.
+    pub age: Option<u64>,
 }
 
 pub(super) struct Consumer {
@@ -213,6 +228,8 @@ pub(super) struct Consumer {
     seen: Option<(u64, u64)>,
     /// The cycle of the last frame taken.
     taken: Option<u64>,
+    /// The producer has started afresh, and no frame has been taken since.
+    restarted: bool,
     mismatch_reported: bool,
 }
 
@@ -225,7 +242,14 @@ impl Consumer {
 
     pub(super) fn new(consumed: &Consumed) -> Self {
         let values = vec![0.0; consumed.exchange.length];
-        Self { health: LinkHealth::default(), values, seen: None, taken: None, mismatch_reported: false }
+        Self {
+            health: LinkHealth::default(),
+            values,
+            seen: None,
+            taken: None,
+            restarted: false,
+            mismatch_reported: false,
+        }
     }
 
     pub(super) fn consume(
@@ -237,7 +261,8 @@ impl Consumer {
     ) -> Option<Event> {
         let unseen = mailbox.due(cycle).filter(|frame| self.seen.is_none_or(|(seen, _)| frame.cycle > seen));
         let event = unseen.and_then(|frame| self.look_at(frame, consumed, cycle));
-        self.health.ok = self.taken.is_some_and(|taken| cycle.saturating_sub(taken) <= consumed.timeout);
+        self.health.age = self.taken.and_then(|taken| cycle.checked_sub(taken));
+        self.health.ok = !self.restarted && self.health.age.is_some_and(|age| age <= consumed.timeout);
         table.set_bit(consumed.ok, self.health.ok);
         if self.taken.is_some() {
             let keep = self.health.ok || consumed.on_loss == OnLoss::Hold;
@@ -251,6 +276,11 @@ impl Consumer {
     fn look_at(&mut self, frame: &Frame, consumed: &Consumed, cycle: u64) -> Option<Event> {
         if let Some((_, sequence)) = self.seen.replace((frame.cycle, frame.sequence)) {
             self.health.lost += frame.sequence.saturating_sub(sequence).saturating_sub(1);
+            // However quick a restart is, it must show as a loss: the producer has forgotten what it was doing.
+            if frame.sequence <= sequence {
+                self.restarted = true;
+                return None;
+            }
         }
         let exchange = &consumed.exchange;
         if frame.layout != exchange.layout
@@ -262,14 +292,18 @@ impl Consumer {
             return first.then(|| Self::LAYOUT_MISMATCH.about(consumed.ok));
         }
         self.mismatch_reported = false;
-        if cycle - frame.cycle > consumed.timeout {
+        if cycle - frame.cycle > consumed.delay_limit.unwrap_or(consumed.timeout) {
             self.health.lost += 1;
         } else {
             self.health.received += 1;
             self.values.copy_from_slice(&frame.values);
-            self.taken = Some(frame.cycle);
+            (self.taken, self.restarted) = (Some(frame.cycle), false);
         }
         None
+    }
+
+    pub(super) fn age(&self) -> Option<u64> {
+        self.health.age
     }
 
     pub(super) fn health(&self, consumed: &Consumed) -> LinkHealth {

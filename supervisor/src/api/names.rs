@@ -58,7 +58,12 @@ impl Api {
         let found = match full {
             _ if self.node == LINE => full,
             Ok(address) if address.node == self.node => full,
-            _ => directory.find(&format!("{}.{name}", self.nodes.name(self.node))),
+            _ => {
+                let own = self.nodes.name(self.node);
+                let within = directory.find(&format!("{own}.{name}"));
+                // A misspelt full name is reported as it was given.
+                if within.is_err() && name.starts_with(&format!("{own}.")) { full } else { within }
+            }
         };
         found.map_err(|problem| Status::not_found(problem.to_string()))
     }
