@@ -3,7 +3,9 @@
 #[path = "../support/mod.rs"]
 mod support;
 
-#[test]
-fn the_rewinder_passes_its_scenarios() {
-    support::assert_scenarios_pass("rewinder");
-}
+mod files;
+mod running;
+mod scenarios;
+mod store;
+
+const REWINDER: &str = include_str!("../../lines/rewinder/line.toml");
