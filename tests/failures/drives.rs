@@ -115,6 +115,17 @@ fn a_winder_learns_no_diameter_from_a_drive_that_has_lost_its_converter() {
 }
 
 #[test]
+fn the_last_correction_of_a_lost_drive_stops_acting_on_its_neighbours() {
+    let script = Script::running(9.0).fault(8.0, "web-break", "pull").fault(8.08, "crash", "pull");
+    let trace = script.trace(&["lead.exit_correction", "rewind.inner_trim"]);
+    for signal in ["lead.exit_correction", "rewind.inner_trim"] {
+        let values = trace.numbers(signal);
+        assert!(values[rows(8.1..8.15)].iter().all(|value| *value > 0.0), "{signal} is held at first");
+        assert!(values[rows(8.2..9.0)].iter().all(|value| *value == 0.0), "{signal} is dropped");
+    }
+}
+
+#[test]
 fn a_restarted_winder_has_its_settings_and_its_diameter() {
     // The run winds about 247 m: D² = 0.17² + 4/π · 70 µm · 247 m.
     let script = Script::running(75.0).set(1.0, "rewind.tension_setpoint", "150 N").command(52.0, "off");

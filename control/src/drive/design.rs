@@ -128,7 +128,10 @@ impl Core {
             .about(format!("Frames arrive from {producer}."));
         let ok = blueprint.catalog.add(ok);
         if *producer != blueprint.name {
-            let Common { status, neighbours, .. } = &self.common;
+            let Common { status, neighbours, application, .. } = &self.common;
+            let corrections = [application.tension_correction, application.speed_trim];
+            let received = pairs.iter().filter(|(theirs, _)| corrections.contains(theirs));
+            self.watched.corrections.extend(received.map(|(_, here)| (ok, *here)));
             let [faulted, estopped, supervised] = [status.faulted, status.estopped, neighbours.supervisor_ok]
                 .map(|theirs| {
                     let copy =

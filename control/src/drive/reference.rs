@@ -49,6 +49,8 @@ pub(super) struct Watched {
     pub(super) master_ok: Option<Slot>,
     /// The same bit of each exchange that trips on loss.
     pub(super) vital_exchanges: Vec<Slot>,
+    /// Each received correction of a tension loop, after the bit that says it is fresh.
+    pub(super) corrections: Vec<(Slot, Slot)>,
 }
 
 pub(super) struct Reference {
@@ -109,6 +111,12 @@ impl Reference {
         }
         if let Some(lost) = self.watched.vital_exchanges.iter().find(|ok| on && !scan.table.bit(**ok)) {
             latch.raise(scan, Fault::ExchangeLost, *lost);
+        }
+        // Held for good, a correction would drag the web on at standstill.
+        for &(ok, correction) in &self.watched.corrections {
+            if !scan.table.bit(ok) {
+                scan.table[correction] = 0.0;
+            }
         }
         // The last orders hold through the stop. Nobody is left to withdraw them at its end.
         if self.abandoned && !scan.table.bit(common.status.moving) {
