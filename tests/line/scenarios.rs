@@ -133,3 +133,23 @@ fn a_wrong_scenario_is_refused_with_its_line() {
     }
     Folder::new().test(REWINDER, "duration = \"9e6 h\"", &[]).says(2, &["out of range"]);
 }
+
+#[test]
+fn a_stop_of_the_line_also_ends_a_self_tune_and_a_section_that_runs_alone() {
+    let scenario = r#"
+        duration = "20 s"
+        threaded = false
+        step = [
+          { at = "0 s", set = { "lead.run_input" = "loc_bit_1" } },
+          { at = "1 s", set = { "lead.loc_bit_1" = 1 }, command = "rotating-tune", on = "pull" },
+          { at = "5 s", command = "stop" },
+        ]
+        expect = [
+          { signal = "plant.lead.speed", at = "5 s", near = "30 m/min", within = "1 %" },
+          { signal = "plant.pull.speed", at = "5 s", above = "0.05 m/s" },
+          { signal = "pull.tune_state", from = "5.1 s", is = "failed" },
+          { signal = "plant.lead.contact", from = "9 s", is = 0 },
+          { signal = "plant.pull.speed", from = "12 s", is = "0 m/s" },
+        ]"#;
+    Folder::new().test(REWINDER, scenario, &[]).ok();
+}

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use lineshaft_control::names;
 use lineshaft_control::node::{Disturbance, Request};
 use lineshaft_control::signal::Slot;
+use lineshaft_control::time::cycles;
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -14,6 +15,9 @@ use crate::scalar::{Entries, Scalar};
 use crate::source::Error;
 
 type Word = Spanned<String>;
+
+/// By this time the nodes have heard from each other, so the line can be started.
+const ACQUAINTED: f64 = 0.1;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -170,7 +174,10 @@ pub(super) fn read(context: &Context<'_>, entry: &Spanned<StepEntry>) -> Result<
             "give it `set`, `command`, `fault`, `clear`, `force` or `release`",
         ));
     }
-    let cycle = context.cycle(&entry.at)?;
+    let mut cycle = context.cycle(&entry.at)?;
+    if entry.command.is_some() && entry.refused.is_none() {
+        cycle = cycle.max(cycles(ACQUAINTED.min(context.duration)));
+    }
     Ok(actions.into_iter().map(|action| Step { cycle, action, refused: entry.refused.clone() }).collect())
 }
 

@@ -139,7 +139,10 @@ impl Sequence {
         // An input that is still high when the line goes off must not run this section alone in a threaded web.
         let line_on = common.orders.line_is_on(table);
         let line_went_off = self.line_off.rose(!line_on);
-        self.armed &= !line_went_off;
+        // A section that runs alone has no line to let it go after a fault or a stop.
+        let halted = !line_on && (latch.any() || (in_line && table.bit(common.orders.line_halt)));
+        let dismissed = line_went_off || halted;
+        self.armed &= !dismissed;
         // Before the first frames arrive, a low input proves nothing.
         let informed =
             table.bit(common.neighbours.converter_ok) && table.bit(common.neighbours.supervisor_ok);
@@ -151,7 +154,7 @@ impl Sequence {
             && (self.armed || (informed && !(run || thread || jog)));
         let ready = self.armed && table.bit(common.neighbours.converter_ok);
 
-        let permitted = !latch.tripped() && (ready || (table.bit(status.run_request) && !line_went_off));
+        let permitted = !latch.tripped() && (ready || (table.bit(status.run_request) && !dismissed));
         let run = permitted && run;
         let thread = permitted && thread && !run && !(jog && table.bit(s.jog_enable));
         let jog = permitted && jog && !run && !thread;

@@ -196,6 +196,7 @@ impl Tuner {
         let progress = if run.interrupted
             || unwatched
             || table.bit(common.status.faulted)
+            || table.bit(common.orders.line_halt)
             || common.orders.line_is_on(table)
         {
             Progress::Failed(INTERRUPTED)

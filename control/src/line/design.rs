@@ -32,6 +32,8 @@ crate::signals! {
         line_reset: D094 = Signal::bit().input(),
         /// The line is building tension, which is the only time that a drive may join it.
         line_start: D095 = Signal::bit().input(),
+        /// A stop was given while the line was off: what runs alone, or tunes itself, is to stop too.
+        line_halt: D128 = Signal::bit().input(),
         /// The line's speed setpoint.
         line_setpoint: A102 = Signal::analog("m/s").input(),
     }
@@ -159,6 +161,7 @@ impl LineDesign {
             motion: State::Off,
             wind_down: WindDown::Open,
             resetting_until: 0,
+            halting_until: 0,
             settled: Dwell::default(),
         })
     }

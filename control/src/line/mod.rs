@@ -22,8 +22,8 @@ use crate::time::{Dwell, cycles};
 
 /// Every span must be at its tension this long before the line moves.
 const SETTLE_TIME: f64 = 0.3;
-/// Longer than a frame's timeout, so a drive that is linked at all sees the reset.
-const RESET_TIME: f64 = 0.15;
+/// Longer than a frame's timeout, so a drive that is linked at all sees a reset or a halt.
+const PULSE_TIME: f64 = 0.15;
 /// An order reaches the drives, and their answer comes back, well within this.
 const ANSWER_TIME: f64 = 0.25;
 
@@ -50,6 +50,7 @@ struct Sequencer {
     /// How much of its stop a faulted or releasing line has behind it.
     wind_down: WindDown,
     resetting_until: u64,
+    halting_until: u64,
     settled: Dwell,
 }
 
@@ -188,6 +189,7 @@ impl Sequencer {
             (o.line_quick_stop, state == State::QuickStopping || braking),
             (o.line_tension, state.holds_tension() || braking),
             (o.line_start, state == State::Tensioning),
+            (o.line_halt, !on && cycle < self.halting_until),
             (o.line_estop, state == State::Estopped),
             (o.line_reset, cycle + cycles(ANSWER_TIME) < self.resetting_until),
         ] {
@@ -223,7 +225,8 @@ impl Sequencer {
     /// A stop is never refused, and never softens one that is under way.
     fn stop(&mut self, how: State, then: Option<State>, scan: &mut Scan<'_>) {
         match self.state {
-            State::Off | State::Faulted | State::Estopped | State::Listening => {}
+            State::Off | State::Faulted => self.halting_until = scan.cycle + cycles(PULSE_TIME),
+            State::Estopped | State::Listening => {}
             State::Releasing => self.then = None,
             State::Tensioning | State::Stopped => match then {
                 Some(then) => self.enter(then, None, scan),
@@ -248,7 +251,7 @@ impl Sequencer {
         } else if self.state != State::Off {
             return Ok(());
         }
-        self.resetting_until = scan.cycle + cycles(RESET_TIME + ANSWER_TIME);
+        self.resetting_until = scan.cycle + cycles(PULSE_TIME + ANSWER_TIME);
         Ok(())
     }
 
