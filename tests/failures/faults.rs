@@ -92,3 +92,14 @@ fn an_estop_at_one_drive_needs_no_supervisor_to_reach_the_others() {
     let script = script.fault(14.0, "crash", "line").step(15.0, "set = { 'plant.rewind.user_1' = true }");
     SECTIONS.iter().fold(script, |script, section| script.contact(15.05..END, section, false)).passes();
 }
+
+#[test]
+fn a_fault_while_the_contacts_close_gives_no_drive_a_reference() {
+    // The force stands for a roll that the web turns once its brake has let go.
+    Script::running(1.0)
+        .fault(0.12, "control-power", "lead")
+        .step(0.18, "force = { 'pull.speed' = '0.1 m/s' }")
+        .step(0.3, "release = ['pull.speed']")
+        .near(0.0..END, "pull.reference_speed", 0.0, 0.0, "m/s")
+        .passes();
+}

@@ -151,7 +151,9 @@ impl Reference {
         let mut reference = self.ramp;
         if followed && !self.detached {
             self.jerk = 0.0;
-        } else if table.bit(status.arm_enable) || (line_on && self.watched.master_ok.is_none()) {
+        } else if table.bit(status.arm_enable)
+            || (line_on && (self.detached || self.watched.master_ok.is_none()))
+        {
             self.advance(table, common, line_on, host);
         } else {
             // Ready to catch a roll that is still turning.
