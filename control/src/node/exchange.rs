@@ -306,6 +306,10 @@ impl Consumer {
         self.health.age
     }
 
+    pub(super) fn lost(&self) -> u64 {
+        self.health.lost
+    }
+
     pub(super) fn health(&self, consumed: &Consumed) -> LinkHealth {
         LinkHealth {
             producer: consumed.exchange.producer.clone(),

@@ -247,6 +247,11 @@ impl Node {
             .filter_map(|(position, producer)| Some((position, producer.fresh_frame()?)))
     }
 
+    /// [`LinkHealth::age`] and [`LinkHealth::lost`] of each of [`Blueprint::consumed`], without allocating.
+    pub fn ages_and_losses(&self) -> impl Iterator<Item = (Option<u64>, u64)> {
+        self.consumers.iter().map(|consumer| (consumer.age(), consumer.lost()))
+    }
+
     /// Serves a request between two cycles. A refused request changes nothing.
     pub fn request(&mut self, request: &Request) -> Result<Reply, Refusal> {
         let reply = match request {
