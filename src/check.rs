@@ -13,7 +13,7 @@ use crate::table::{fixed, layout, short};
 /// Prints a line's warnings, and returns it.
 pub(crate) fn warn(line: Line) -> Outcome<Line> {
     for warning in &line.warnings {
-        writeln!(io::stderr(), "warning: {warning}")?;
+        crate::telemetry::log::warning(&warning.to_string());
     }
     Ok(line)
 }

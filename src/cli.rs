@@ -15,6 +15,8 @@ const USUAL_ADDRESS: &str = "127.0.0.1:50051";
 pub(crate) struct Cli {
     #[command(subcommand)]
     pub(crate) command: Command,
+    #[command(flatten)]
+    pub(crate) telemetry: crate::telemetry::TelemetryArguments,
 }
 
 #[derive(Subcommand)]

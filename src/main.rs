@@ -10,9 +10,9 @@ mod init;
 mod run;
 mod shake;
 mod table;
+mod telemetry;
 mod test;
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -21,7 +21,9 @@ use crate::cli::{Cli, Command};
 use crate::failure::Failure;
 
 fn main() -> ExitCode {
-    let result = match Cli::parse_from(std::env::args_os().map(cli::shield_negative)).command {
+    let cli = Cli::parse_from(std::env::args_os().map(cli::shield_negative));
+    let _export = cli.telemetry.start(&cli.command);
+    let result = match cli.command {
         Command::Run(arguments) => run::whole_line(&arguments),
         Command::Router { listen } => run::router::route(&listen),
         Command::Supervisor { joining, serving } => run::supervisor(&joining, &serving),
@@ -40,7 +42,6 @@ fn main() -> ExitCode {
         Err(Failure::Failed(message)) => (1, message),
         Err(Failure::BadInput(message)) => (2, message),
     };
-    // With standard error gone too, the exit status is all that is left to say it.
-    let _ = writeln!(std::io::stderr(), "error: {message}");
+    telemetry::log::error(&message);
     ExitCode::from(code)
 }

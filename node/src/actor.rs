@@ -4,12 +4,13 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use actix::{Actor, Context, Handler, Message};
-use lineshaft_control::node::{Exchange, Frame, Mailbox, Node, Refusal, Reply, Request};
+use lineshaft_control::node::{Blueprint, Exchange, Frame, Mailbox, Node, Refusal, Reply, Request};
 use lineshaft_proto as proto;
 use prost::Message as _;
 use zenoh::Wait;
 use zenoh::pubsub::{Publisher, Subscriber};
 
+use crate::telemetry::{Announced, Heard, ORDERS, ScanMeters};
 use crate::{Bus, Error, PowerUp, fresh_id, lock};
 
 /// A copy of a node's table and state for readers, so that they never wait on a scan.
@@ -18,38 +19,45 @@ pub(crate) struct Snapshot {
     pub(crate) last_cycle_at: Option<Instant>,
 }
 
-#[derive(Default)]
 struct Inbox {
     /// Frames of any other run are dropped.
     run: u64,
     mailbox: Mailbox,
+    heard: Option<Heard>,
 }
 
 /// Frames land here and not in the actor's mailbox, which would let them pile up.
 struct Subscription {
     inbox: Arc<Mutex<Inbox>>,
+    /// Whether the inbox listens for causes.
+    traced: bool,
     _subscriber: Subscriber<()>,
 }
 
 impl Subscription {
-    fn new(bus: &Bus, exchange: &Exchange) -> Result<Self, Error> {
-        let inbox = Arc::new(Mutex::new(Inbox::default()));
+    fn new(bus: &Bus, node: &str, exchange: &Exchange) -> Result<Self, Error> {
+        let heard = Heard::new(node).filter(|_| exchange.name == ORDERS);
+        let traced = heard.is_some();
+        let inbox = Arc::new(Mutex::new(Inbox { run: 0, mailbox: Mailbox::default(), heard }));
         let target = Arc::clone(&inbox);
         let subscriber = bus
             .session()
             .declare_subscriber(bus.keys.data(&exchange.producer, &exchange.name))
             .callback(move |sample| {
                 // What is no frame is dropped; the consumer then times out.
-                if let Ok(proto::Frame { sequence, cycle, layout, values, run, .. }) =
+                if let Ok(proto::Frame { sequence, cycle, layout, values, run, causes, .. }) =
                     proto::Frame::decode(&*sample.payload().to_bytes())
                 {
                     let mut inbox = lock(&target);
                     if inbox.run == run {
                         inbox.mailbox.deliver(&Frame { sequence, cycle, layout, values });
+                        if let Some(heard) = &mut inbox.heard {
+                            heard.hear(&causes, cycle);
+                        }
                     }
                 }
             });
-        Ok(Self { inbox, _subscriber: subscriber.wait()? })
+        Ok(Self { inbox, traced, _subscriber: subscriber.wait()? })
     }
 }
 
@@ -72,6 +80,9 @@ pub(crate) struct NodeActor {
     publishers: Vec<Publisher<'static>>,
     outgoing: proto::Frame,
     snapshot: Arc<Mutex<Snapshot>>,
+    /// The position of the orders among its exchanges, if it gives them, and their causes.
+    orders: Option<(usize, Announced)>,
+    meters: Option<ScanMeters>,
 }
 
 impl NodeActor {
@@ -92,7 +103,7 @@ impl NodeActor {
             subscriptions: blueprint
                 .consumed
                 .iter()
-                .map(|consumed| Subscription::new(bus, &consumed.exchange))
+                .map(|consumed| Subscription::new(bus, &blueprint.name, &consumed.exchange))
                 .collect::<Result<_, _>>()?,
             publishers: blueprint
                 .produced
@@ -101,18 +112,51 @@ impl NodeActor {
                 .collect::<Result<_, _>>()?,
             outgoing: proto::Frame { producer: blueprint.name.clone(), ..Default::default() },
             snapshot: Arc::new(Mutex::new(Snapshot { reading, last_cycle_at: None })),
+            orders: blueprint
+                .produced
+                .iter()
+                .position(|produced| produced.exchange.name == ORDERS)
+                .map(|position| (position, Announced::default())),
+            meters: ScanMeters::new(blueprint),
             node,
             power_up,
             restored,
         })
     }
 
-    pub(crate) fn name(&self) -> &str {
-        &self.outgoing.producer
+    pub(crate) fn blueprint(&self) -> &Blueprint {
+        self.node.blueprint()
     }
 
     pub(crate) fn snapshot(&self) -> Arc<Mutex<Snapshot>> {
         Arc::clone(&self.snapshot)
+    }
+
+    fn send_frames(&mut self) {
+        for (position, frame) in self.node.frames() {
+            let outgoing = &mut self.outgoing;
+            (outgoing.sequence, outgoing.cycle, outgoing.layout) =
+                (frame.sequence, frame.cycle, frame.layout);
+            outgoing.values.clone_from(&frame.values);
+            outgoing.causes.clear();
+            if let Some((_, announced)) = self.orders.as_mut().filter(|(orders, _)| *orders == position) {
+                announced.name_in(&mut outgoing.causes);
+            }
+            if let Err(error) = self.publishers[position].put(outgoing.encode_to_vec()).wait() {
+                tracing::debug!(%error, node = outgoing.producer, "a frame was not sent");
+            }
+        }
+    }
+
+    fn trace_orders(&self, cycle: u64) {
+        for (subscription, (age, _)) in self.subscriptions.iter().zip(self.node.ages_and_losses()) {
+            if subscription.traced
+                && let Some(age) = age
+                && let Some(heard) = &mut lock(&subscription.inbox).heard
+            {
+                heard.scanned(cycle, cycle - age);
+            }
+        }
     }
 
     /// Whoever has changed the node must read the change back.
@@ -149,14 +193,20 @@ impl Handler<Join> for NodeActor {
             (reading.cycle, *last_cycle_at) = (0, None);
         }
         for subscription in &self.subscriptions {
-            *lock(&subscription.inbox) = Inbox { run, mailbox: Mailbox::default() };
+            let inbox = &mut *lock(&subscription.inbox);
+            (inbox.run, inbox.mailbox) = (run, Mailbox::default());
+            inbox.heard.iter_mut().for_each(Heard::forget);
         }
         self.show();
     }
 }
 
-/// Runs the cycle of this number.
-pub(crate) struct Cycle(pub(crate) u64);
+/// Runs a cycle.
+pub(crate) struct Cycle {
+    pub(crate) cycle: u64,
+    /// In real time, when it should begin.
+    pub(crate) due: Option<Instant>,
+}
 
 impl Message for Cycle {
     type Result = ();
@@ -165,20 +215,17 @@ impl Message for Cycle {
 impl Handler<Cycle> for NodeActor {
     type Result = ();
 
-    fn handle(&mut self, Cycle(cycle): Cycle, _: &mut Context<Self>) {
+    fn handle(&mut self, Cycle { cycle, due }: Cycle, _: &mut Context<Self>) {
         if !self.restored {
             return;
         }
+        let began = self.meters.is_some().then(Instant::now);
         self.node.cycle(cycle, |position| LockedMailbox(lock(&self.subscriptions[position].inbox)));
-        for (position, frame) in self.node.frames() {
-            let outgoing = &mut self.outgoing;
-            (outgoing.sequence, outgoing.cycle, outgoing.layout) =
-                (frame.sequence, frame.cycle, frame.layout);
-            outgoing.values.clone_from(&frame.values);
-            if let Err(error) = self.publishers[position].put(outgoing.encode_to_vec()).wait() {
-                tracing::debug!(%error, node = outgoing.producer, "a frame was not sent");
-            }
+        self.send_frames();
+        if let (Some(meters), Some(began)) = (&mut self.meters, began) {
+            meters.record(&self.node, began, due);
         }
+        self.trace_orders(cycle);
         // While a reader holds the snapshot, it stays a cycle old.
         if let Ok(mut snapshot) = self.snapshot.try_lock() {
             (snapshot.reading.cycle, snapshot.last_cycle_at) = (cycle, Some(Instant::now()));
@@ -194,6 +241,8 @@ pub(crate) struct Serve {
     pub(crate) restores: bool,
     /// By then its asker is about to give up, so it must not act.
     pub(crate) expires: Instant,
+    /// The span that the next orders are to name, if the request is carried out.
+    pub(crate) cause: Option<proto::Cause>,
 }
 
 impl Message for Serve {
@@ -203,7 +252,11 @@ impl Message for Serve {
 impl Handler<Serve> for NodeActor {
     type Result = Option<Result<Reply, Refusal>>;
 
-    fn handle(&mut self, Serve { request, restores, expires }: Serve, _: &mut Context<Self>) -> Self::Result {
+    fn handle(
+        &mut self,
+        Serve { request, restores, expires, cause }: Serve,
+        _: &mut Context<Self>,
+    ) -> Self::Result {
         if Instant::now() > expires {
             return None;
         }
@@ -212,6 +265,9 @@ impl Handler<Serve> for NodeActor {
         }
         let reply = self.node.request(&request);
         self.restored |= restores && reply.is_ok();
+        if let (Ok(_), Some(cause), Some((_, announced))) = (&reply, cause, &mut self.orders) {
+            announced.add(cause);
+        }
         self.show();
         Some(reply)
     }

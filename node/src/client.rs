@@ -6,13 +6,15 @@ use lineshaft_control::node::{Reply, Request};
 use lineshaft_control::signal::Slot;
 use lineshaft_proto::node_reply::Kind as ReplyKind;
 use lineshaft_proto::node_request::Kind as RequestKind;
-use lineshaft_proto::{NodeReply, NodeRequest, Reading};
+use lineshaft_proto::{Cause, NodeReply, NodeRequest, Reading};
+use opentelemetry::context::FutureExt;
 use prost::Message;
 use zenoh::Session;
 use zenoh::query::ConsolidationMode;
 
 use crate::bus::Keys;
 use crate::service::{self, REQUEST};
+use crate::telemetry::{context_of, current_cause};
 use crate::{Error, wire};
 
 /// A read is answered at once by any process that runs at all.
@@ -59,7 +61,7 @@ impl Client {
     /// that node's own clock, so the computers' clocks need not agree.
     async fn serve(&self, node: &str, kind: RequestKind) -> Result<Reply, Error> {
         let expires_millis = self.read(node, &[]).await?.uptime_millis + REQUEST_LIFE.as_millis() as u64;
-        let request = NodeRequest { kind: Some(kind), expires_millis };
+        let request = NodeRequest { kind: Some(kind), expires_millis, cause: current_cause() };
         Ok(wire::reply_from_wire(self.ask_node(node, &request, REQUEST_TIMEOUT).await?)?)
     }
 
@@ -69,7 +71,7 @@ impl Client {
         request: &NodeRequest,
         timeout: Duration,
     ) -> Result<ReplyKind, Error> {
-        let reply: NodeReply = self.ask(node, REQUEST, request, timeout).await?;
+        let reply: NodeReply = self.query(node, REQUEST, request, None, timeout).await?;
         reply.kind.ok_or_else(|| Error::Silent(node.to_owned()))
     }
 
@@ -81,7 +83,19 @@ impl Client {
         request: &impl Message,
         timeout: Duration,
     ) -> Result<R, Error> {
+        self.query(node, service, request, current_cause(), timeout).await
+    }
+
+    async fn query<R: Message + Default>(
+        &self,
+        node: &str,
+        service: &str,
+        request: &impl Message,
+        attached: Option<Cause>,
+        timeout: Duration,
+    ) -> Result<R, Error> {
         let query = self.session.get(self.keys.service(node, service)).payload(request.encode_to_vec());
+        let query = query.attachment(attached.map(|cause| cause.encode_to_vec()));
         let replies = query.consolidation(ConsolidationMode::None).timeout(timeout).await?;
         let reply = replies.recv_async().await.ok().and_then(|reply| reply.into_result().ok());
         reply
@@ -114,7 +128,9 @@ impl Client {
                 if let Some(request) =
                     query.payload().and_then(|payload| Q::decode(&*payload.to_bytes()).ok())
                 {
-                    service::answer(&query, &answer(request).await);
+                    let cause = query.attachment().and_then(|cause| Cause::decode(&*cause.to_bytes()).ok());
+                    let reply = answer(request).with_context(cause.map(context_of).unwrap_or_default()).await;
+                    service::answer(&query, &reply);
                 }
             }
         })

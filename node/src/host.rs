@@ -9,7 +9,7 @@ use lineshaft_control::node::Node;
 use zenoh::query::Queryable;
 
 use crate::actor::{CopyTable, Cycle, Join, NodeActor, Snapshot};
-use crate::{Bus, Error, lock, service};
+use crate::{Bus, Error, lock, service, telemetry};
 
 /// How to power up a node, at the start and again for each new run.
 pub struct PowerUp {
@@ -62,7 +62,8 @@ impl Host {
         });
         let host = |node: PowerUp| {
             let actor = NodeActor::new(node, bus)?;
-            let (name, snapshot) = (actor.name().to_owned(), actor.snapshot());
+            let (name, snapshot) = (actor.blueprint().name.clone(), actor.snapshot());
+            telemetry::observe(actor.blueprint(), &snapshot, &vitals);
             let actor = system.block_on(async { actor.start() });
             let service = service::start(
                 bus,
@@ -108,10 +109,10 @@ impl Host {
 
     /// Runs every node through `cycle`. Zenoh delivers within a session before `put` returns, so
     /// their frames have reached each other by the end.
-    pub(crate) fn step(&self, cycle: u64) -> Result<(), Error> {
+    pub(crate) fn step(&self, cycle: u64, due: Option<Instant>) -> Result<(), Error> {
         self.block_on(async {
             for node in &self.nodes {
-                node.send(Cycle(cycle)).await?;
+                node.send(Cycle { cycle, due }).await?;
             }
             Ok(())
         })

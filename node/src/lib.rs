@@ -10,6 +10,7 @@ pub mod clock;
 mod host;
 mod membership;
 mod service;
+pub mod telemetry;
 mod wire;
 
 pub use bus::{Bus, LineId, Router};

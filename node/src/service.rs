@@ -16,6 +16,7 @@ use zenoh::query::{Query, Queryable};
 
 use crate::actor::{NodeActor, Serve, Snapshot};
 use crate::host::Vitals;
+use crate::telemetry::RequestSpan;
 use crate::{Bus, Error, lock, wire};
 
 /// The name of every node's own service.
@@ -33,36 +34,40 @@ pub(crate) fn start(
     snapshot: Arc<Mutex<Snapshot>>,
     vitals: Arc<Vitals>,
 ) -> Result<Queryable<()>, Error> {
-    let (sender, mut waiting) = mpsc::channel::<(Query, Serve)>(MOST_WAITING);
+    let (sender, mut waiting) = mpsc::channel::<(Query, Serve, Option<RequestSpan>)>(MOST_WAITING);
     runtime.spawn(async move {
-        while let Some((query, serve)) = waiting.recv().await {
-            if let Ok(Some(reply)) = actor.send(serve).await {
+        while let Some((query, serve, span)) = waiting.recv().await {
+            let reply = actor.send(serve).await.ok().flatten();
+            if let Some(span) = span {
+                span.end(reply.as_ref());
+            }
+            if let Some(reply) = reply {
                 reply_to(&query, wire::reply_to_wire(reply));
             }
         }
     });
-    let queryable =
-        bus.session().declare_queryable(bus.keys.service(name, REQUEST)).callback(move |query| {
-            let request = query
-                .payload()
-                .and_then(|payload| NodeRequest::decode(&*payload.to_bytes()).ok())
-                .unwrap_or_default();
-            match request.kind {
-                Some(RequestKind::Read(slots)) => reply_to(&query, read(&snapshot, &vitals, &slots.slots)),
-                Some(kind) => {
-                    let restores = matches!(kind, RequestKind::Restore(_));
-                    let expires = vitals
-                        .started
-                        .checked_add(Duration::from_millis(request.expires_millis))
-                        .unwrap_or(vitals.started);
-                    drop(sender.try_send((
-                        query,
-                        Serve { request: wire::request_from_wire(kind), restores, expires },
-                    )));
-                }
-                None => reply_to(&query, refusal("that is not a request")),
+    let node = name.to_owned();
+    let queryable = bus.session().declare_queryable(bus.keys.service(name, REQUEST)).callback(move |query| {
+        let request = query
+            .payload()
+            .and_then(|payload| NodeRequest::decode(&*payload.to_bytes()).ok())
+            .unwrap_or_default();
+        match request.kind {
+            Some(RequestKind::Read(slots)) => reply_to(&query, read(&snapshot, &vitals, &slots.slots)),
+            Some(kind) => {
+                let restores = matches!(kind, RequestKind::Restore(_));
+                let expires = vitals
+                    .started
+                    .checked_add(Duration::from_millis(request.expires_millis))
+                    .unwrap_or(vitals.started);
+                let (cause, request) = (request.cause, wire::request_from_wire(kind));
+                let span = cause.and_then(|cause| RequestSpan::start(&node, &request, cause));
+                let cause = span.as_ref().and_then(RequestSpan::cause);
+                drop(sender.try_send((query, Serve { request, restores, expires, cause }, span)));
             }
-        });
+            None => reply_to(&query, refusal("that is not a request")),
+        }
+    });
     Ok(queryable.wait()?)
 }
 

@@ -35,14 +35,7 @@ impl Screen {
         let screen = Self(sender);
 
         let log = screen.clone();
-        let only_ours = tracing_subscriber::filter::Targets::new()
-            .with_target("lineshaft", tracing::Level::INFO)
-            .with_default(tracing::Level::WARN);
-        let format = tracing_subscriber::fmt().with_target(false).with_writer(move || log.clone()).finish();
-        // Only a second call could fail, and there is none.
-        let _ = tracing::subscriber::set_global_default(tracing_subscriber::layer::SubscriberExt::with(
-            format, only_ours,
-        ));
+        crate::telemetry::log::send_to(move || log.clone());
         screen
     }
 

@@ -7,6 +7,7 @@ use lineshaft_config::Address;
 use lineshaft_control::signal::Slot;
 use lineshaft_proto::keeper_request::Kind;
 use lineshaft_proto::{self as proto, KeeperReply, KeeperRequest, Nothing};
+use opentelemetry::context::FutureExt;
 use tonic::{Code, Status};
 
 use crate::journal::Journal;
@@ -130,7 +131,7 @@ pub(crate) enum Keeping {
 pub(crate) async fn to_the_end<T: Send + 'static>(
     work: impl Future<Output = Result<T, Status>> + Send + 'static,
 ) -> Result<T, Status> {
-    tokio::spawn(work).await.map_err(|error| Status::internal(error.to_string()))?
+    tokio::spawn(work.with_current_context()).await.map_err(|error| Status::internal(error.to_string()))?
 }
 
 impl Keeping {

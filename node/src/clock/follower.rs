@@ -46,7 +46,7 @@ pub fn follow(host: &Host, bus: &Bus, stop: &AtomicBool) -> Result<(), Error> {
         // A repeated tick asks only for the answer again.
         if last.is_none_or(|last| (!tick.prepare, tick.cycle) > (!last.prepare, last.cycle)) {
             if !tick.prepare {
-                host.step(tick.cycle)?;
+                host.step(tick.cycle, (!tick.lockstep).then_some(arrived))?;
             }
             done.tick = Some(tick);
             done.changes = if tick.lockstep { report.changes(host)? } else { Vec::new() };

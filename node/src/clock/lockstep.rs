@@ -34,7 +34,7 @@ impl<'a> Lockstep<'a> {
     pub fn step(&mut self) -> Result<(), Error> {
         (self.conductor.tick.prepare, self.conductor.tick.cycle) = (false, self.next_cycle);
         self.conductor.send_tick()?;
-        self.host.step(self.next_cycle)?;
+        self.host.step(self.next_cycle, None)?;
         self.next_cycle += 1;
         self.wait(MOST_SLICES)
     }

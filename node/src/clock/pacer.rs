@@ -25,7 +25,8 @@ pub fn pace(host: &Host, bus: &Bus, stop: &AtomicBool) -> Result<(), Error> {
     let mut followers = Followers::default();
     let mut start = Instant::now();
     for cycle in (0..).take_while(|_| !stop.load(Ordering::Relaxed)) {
-        let mut deadline = start + Duration::from_secs_f64(seconds(cycle));
+        let due = start + Duration::from_secs_f64(seconds(cycle));
+        let mut deadline = due;
         std::thread::sleep(deadline.saturating_duration_since(Instant::now()));
         let late = deadline.elapsed();
         if late > MOST_CATCH_UP {
@@ -35,7 +36,7 @@ pub fn pace(host: &Host, bus: &Bus, stop: &AtomicBool) -> Result<(), Error> {
         }
         conductor.tick.cycle = cycle;
         conductor.send_tick()?;
-        host.step(cycle)?;
+        host.step(cycle, Some(due))?;
         followers.wait(&conductor);
         if deadline.elapsed().as_secs_f64() > CYCLE {
             host.vitals.overruns.fetch_add(1, Ordering::Relaxed);

@@ -4,6 +4,7 @@ mod names;
 mod parameters;
 mod server;
 mod status;
+mod trace;
 
 use std::sync::Arc;
 use std::time::Duration;

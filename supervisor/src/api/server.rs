@@ -35,6 +35,7 @@ impl Api {
         };
         Server::builder()
             .http2_keepalive_interval(Some(KEEP_ALIVE))
+            .layer(tower::layer::layer_fn(super::trace::Traced))
             .add_service(health)
             .add_service(reflection().build_v1()?)
             .add_service(reflection().build_v1alpha()?)
