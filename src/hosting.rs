@@ -24,7 +24,10 @@ pub(crate) fn open_bus(simulation: &Simulation, router: Option<&str>) -> Outcome
 
 /// How to power up the node at `position`. `seed` seeds the plant's noise.
 pub(crate) fn power_up(simulation: &Arc<Simulation>, position: usize, seed: u64) -> PowerUp {
-    let retains = simulation.directory.nodes()[position].name != Directory::PLANT;
+    let (name, machine) = (&simulation.directory.nodes()[position].name, &simulation.machine);
+    let retains = name != Directory::PLANT;
+    let section = machine.sections.iter().position(|section| section.name == *name);
+    let holds_span = section.is_some_and(|section| machine.held_span(section).is_some());
     let simulation = Arc::clone(simulation);
-    PowerUp { node: Box::new(move || simulation.node(position, seed)), retains }
+    PowerUp { node: Box::new(move || simulation.node(position, seed)), retains, holds_span }
 }

@@ -17,6 +17,8 @@ pub struct PowerUp {
     pub node: Box<dyn Fn() -> Node>,
     /// Whether it must wait for retained values before it runs.
     pub retains: bool,
+    /// Whether it is a drive that holds a span, so that its tension is worth reporting.
+    pub holds_span: bool,
 }
 
 /// How well a process keeps time.
@@ -61,9 +63,10 @@ impl Host {
             slipped_millis: AtomicU64::new(0),
         });
         let host = |node: PowerUp| {
+            let holds_span = node.holds_span;
             let actor = NodeActor::new(node, bus)?;
             let (name, snapshot) = (actor.blueprint().name.clone(), actor.snapshot());
-            telemetry::observe(actor.blueprint(), &snapshot, &vitals);
+            telemetry::observe(actor.blueprint(), holds_span, &snapshot, &vitals);
             let actor = system.block_on(async { actor.start() });
             let service = service::start(
                 bus,

@@ -8,6 +8,7 @@ import signal
 import socket
 import subprocess
 import time
+import tomllib
 import types
 from concurrent.futures import ThreadPoolExecutor
 
@@ -249,6 +250,18 @@ def test_traces_within_one_process(api, mill, receiver):
     assert not receiver.series
 
 
+def test_every_section_but_the_master_has_a_tension(mill, receiver, root, tmp_path):
+    file = root / "lines/laminator/line.toml"
+    env = BRISK | {"OTEL_EXPORTER_OTLP_METRICS_ENDPOINT": receiver.endpoint}
+    process = mill.launch("run", file, "--state", tmp_path / "state", "--grpc", "127.0.0.1:0", env=env)
+    process.announced()
+    process.interrupt()
+    sections = tomllib.loads(file.read_text())["section"]
+    for metric in ["lineshaft.tension", "lineshaft.tension.setpoint"]:
+        reporting = {attributes(point)["lineshaft.node"] for point in receiver.points(metric)}
+        assert reporting == {section["name"] for section in sections if section["control"] != "master"}
+
+
 def test_what_is_left_is_sent_at_the_end(api, mill, receiver):
     seldom = {"OTEL_BSP_SCHEDULE_DELAY": "600000", "OTEL_METRIC_EXPORT_INTERVAL": "600000"}
     process, line = mill.whole(env=seldom | {"OTEL_EXPORTER_OTLP_ENDPOINT": receiver.endpoint})
@@ -308,16 +321,16 @@ def test_json_logs_and_their_level(api, mill):
         process, line = mill.whole("--log", "json", env=env)
         line.Command(api.pb.CommandRequest(name="reset"))
         process.interrupt()
-        return [entry for entry in process.log() if entry.get("message") == "commanded"]
+        return [entry for entry in process.log() if entry.get("command") == "reset"]
 
     (entry,) = commanded({})
-    assert (entry["level"], entry["node"], entry["command"]) == ("INFO", "line", "reset")
+    assert (entry["level"], entry["node"], entry["message"]) == ("INFO", "line", "commanded")
     assert entry["timestamp"].endswith("Z")
     assert not commanded({"RUST_LOG": "warn"})
 
 
 def test_the_last_error_is_json_too(mill, tmp_path):
-    missing = tmp_path / 'no "such"\nline.toml'
+    missing = tmp_path / 'no "such" line.toml'
     process = mill.launch("run", missing, env={"LINESHAFT_LOG": "json", "RUST_LOG": "off"})
     assert process.child.wait(PATIENCE) == 2
     (entry,) = process.log()

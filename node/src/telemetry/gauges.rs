@@ -25,7 +25,12 @@ const MEASURES: [(&str, &str, &str, &str); 3] = [
 ];
 
 /// Reports a node's values for as long as the process lives, if metrics are on.
-pub(crate) fn observe(blueprint: &Blueprint, snapshot: &Arc<Mutex<Snapshot>>, vitals: &Arc<Vitals>) {
+pub(crate) fn observe(
+    blueprint: &Blueprint,
+    holds_span: bool,
+    snapshot: &Arc<Mutex<Snapshot>>,
+    vitals: &Arc<Vitals>,
+) {
     let Some(meter) = METER.get() else { return };
     let node = node_attribute(&blueprint.name);
     let reader = |slot: Slot| {
@@ -37,8 +42,6 @@ pub(crate) fn observe(blueprint: &Blueprint, snapshot: &Arc<Mutex<Snapshot>>, vi
     };
 
     let catalog = &blueprint.catalog;
-    // The master holds no span, and so the line file gives it no tension.
-    let holds_span = catalog.find("tension_setpoint").is_some_and(|slot| catalog[slot].default > 0.0);
     for (name, signal, unit, about) in MEASURES {
         let applies = |slot: &Slot| catalog[*slot].unit == unit && (unit != "N" || holds_span);
         if let Some(slot) = catalog.find(signal).filter(applies) {
