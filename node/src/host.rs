@@ -9,7 +9,7 @@ use lineshaft_control::node::Node;
 use zenoh::query::Queryable;
 
 use crate::actor::{CopyTable, Cycle, Join, NodeActor, Snapshot};
-use crate::{Bus, Error, lock, service};
+use crate::{Bus, Error, lock, service, telemetry};
 
 /// How to power up a node, at the start and again for each new run.
 pub struct PowerUp {
@@ -17,6 +17,8 @@ pub struct PowerUp {
     pub node: Box<dyn Fn() -> Node>,
     /// Whether it must wait for retained values before it runs.
     pub retains: bool,
+    /// Whether it is a drive that holds a span, so that its tension is worth reporting.
+    pub holds_span: bool,
 }
 
 /// How well a process keeps time.
@@ -61,8 +63,10 @@ impl Host {
             slipped_millis: AtomicU64::new(0),
         });
         let host = |node: PowerUp| {
+            let holds_span = node.holds_span;
             let actor = NodeActor::new(node, bus)?;
-            let (name, snapshot) = (actor.name().to_owned(), actor.snapshot());
+            let (name, snapshot) = (actor.blueprint().name.clone(), actor.snapshot());
+            telemetry::observe(actor.blueprint(), holds_span, &snapshot, &vitals);
             let actor = system.block_on(async { actor.start() });
             let service = service::start(
                 bus,
@@ -108,10 +112,10 @@ impl Host {
 
     /// Runs every node through `cycle`. Zenoh delivers within a session before `put` returns, so
     /// their frames have reached each other by the end.
-    pub(crate) fn step(&self, cycle: u64) -> Result<(), Error> {
+    pub(crate) fn step(&self, cycle: u64, due: Option<Instant>) -> Result<(), Error> {
         self.block_on(async {
             for node in &self.nodes {
-                node.send(Cycle(cycle)).await?;
+                node.send(Cycle { cycle, due }).await?;
             }
             Ok(())
         })
