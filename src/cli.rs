@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::security::{CredentialsFolder, IssueArguments, Security};
+
 const USUAL_ADDRESS: &str = "127.0.0.1:50051";
 
 /// Controls and simulates multi-section paper and converting lines. It is not a safety system.
@@ -58,6 +60,8 @@ pub(crate) enum Command {
         /// Where to listen. Port 0 takes a free one
         #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:7447")]
         listen: String,
+        #[command(flatten)]
+        security: Security,
     },
     /// Run the supervisor alone
     Supervisor {
@@ -70,6 +74,8 @@ pub(crate) enum Command {
     Node(NodeArguments),
     /// Run the simulated plant alone. It paces the others
     Plant(Joining),
+    /// Make the certificates and tokens for a line
+    Credentials(IssueArguments),
 }
 
 #[derive(Args)]
@@ -78,6 +84,8 @@ pub(crate) struct RunArguments {
     pub(crate) line: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) serving: Serving,
+    #[command(flatten)]
+    pub(crate) security: Security,
 }
 
 #[derive(Args)]
@@ -87,6 +95,8 @@ pub(crate) struct Joining {
     /// The router's address. The process waits until it is up
     #[arg(long, value_name = "ADDR")]
     pub(crate) router: String,
+    #[command(flatten)]
+    pub(crate) security: Security,
 }
 
 #[derive(Args)]
@@ -132,6 +142,8 @@ pub(crate) struct TestArguments {
     /// Be only the plant, and use the supervisor and nodes that have joined this router. It implies Zenoh
     #[arg(long, value_name = "ADDR")]
     pub(crate) router: Option<String>,
+    #[command(flatten)]
+    pub(crate) credentials: CredentialsFolder,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -147,6 +159,11 @@ pub(crate) struct Server {
     /// The gRPC address of a running line, or of one of its nodes
     #[arg(long = "server", value_name = "ADDR", default_value = USUAL_ADDRESS)]
     pub(crate) address: String,
+    #[command(flatten)]
+    pub(crate) credentials: CredentialsFolder,
+    /// The file that holds your token [default: the token in LINESHAFT_TOKEN]
+    #[arg(long, value_name = "FILE")]
+    pub(crate) token: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -211,6 +228,14 @@ pub(crate) enum ClientCommand {
         server: Server,
         /// Only this node's
         node: Option<String>,
+    },
+    /// List who changed what, and who was refused
+    Audit {
+        #[command(flatten)]
+        server: Server,
+        /// How many of the newest entries to list; 0 for all
+        #[arg(long, value_name = "COUNT", default_value_t = 100)]
+        last: u32,
     },
     /// List or search parameters
     Parameters {

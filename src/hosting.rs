@@ -7,9 +7,14 @@ use lineshaft_node::{Bus, LineId, PowerUp};
 use lineshaft_sim_plant::Simulation;
 
 use crate::failure::{Failure, Outcome};
+use crate::security::Credentials;
 
 /// Joins the line at `router`, or keeps it within this process.
-pub(crate) fn open_bus(simulation: &Simulation, router: Option<&str>) -> Outcome<Bus> {
+pub(crate) fn open_bus(
+    simulation: &Simulation,
+    router: Option<&str>,
+    credentials: Option<&Credentials>,
+) -> Outcome<Bus> {
     let is_address = |address: &str| {
         let plain = |host: &str| {
             !host.is_empty() && host.chars().all(|c| c.is_ascii_alphanumeric() || ".-_:[]".contains(c))
@@ -19,7 +24,18 @@ pub(crate) fn open_bus(simulation: &Simulation, router: Option<&str>) -> Outcome
     if let Some(router) = router.filter(|router| !is_address(router)) {
         return Err(Failure::BadInput(format!("--router takes host:port, not `{router}`")));
     }
-    Ok(Bus::open(&LineId { name: simulation.machine.name.clone(), signature: simulation.signature }, router)?)
+    let tls = match router.zip(credentials) {
+        Some((router, credentials)) => {
+            credentials.wait_for_router(router)?;
+            Some(credentials.for_bus()?)
+        }
+        None => None,
+    };
+    Ok(Bus::open(
+        &LineId { name: simulation.machine.name.clone(), signature: simulation.signature },
+        router,
+        tls.as_ref(),
+    )?)
 }
 
 /// How to power up the node at `position`. `seed` seeds the plant's noise.

@@ -8,6 +8,7 @@ mod failure;
 mod hosting;
 mod init;
 mod run;
+mod security;
 mod shake;
 mod table;
 mod test;
@@ -23,7 +24,8 @@ use crate::failure::Failure;
 fn main() -> ExitCode {
     let result = match Cli::parse_from(std::env::args_os().map(cli::shield_negative)).command {
         Command::Run(arguments) => run::whole_line(&arguments),
-        Command::Router { listen } => run::router::route(&listen),
+        Command::Router { listen, security } => run::router::route(&listen, &security),
+        Command::Credentials(arguments) => security::issue(&arguments),
         Command::Supervisor { joining, serving } => run::supervisor(&joining, &serving),
         Command::Node(arguments) => run::node(&arguments),
         Command::Plant(joining) => run::plant(&joining),

@@ -1,5 +1,8 @@
 //! The process's one Zenoh session, and the keys of a line.
 
+use std::path::PathBuf;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
 use lineshaft_control::names;
 use zenoh::pubsub::Publisher;
 use zenoh::qos::{CongestionControl, Priority};
@@ -16,6 +19,27 @@ pub struct LineId {
     pub signature: u32,
 }
 
+/// What a process needs to meet others by mutual TLS.
+pub struct Tls {
+    /// The PEM text of the authority whose certificates may join.
+    pub authority: String,
+    /// The process's own certificate.
+    pub certificate: PathBuf,
+    /// Its private key.
+    pub key: PathBuf,
+}
+
+impl Tls {
+    fn settings(&self) -> String {
+        let (authority, Self { certificate, key, .. }) = (BASE64_STANDARD.encode(&self.authority), self);
+        format!(
+            "{{ enable_mtls: true, verify_name_on_connect: true, root_ca_certificate_base64: {authority:?},
+                listen_certificate: {certificate:?}, listen_private_key: {key:?},
+                connect_certificate: {certificate:?}, connect_private_key: {key:?} }}"
+        )
+    }
+}
+
 /// A Zenoh session that is closed when dropped.
 ///
 /// Open and drop it outside any async runtime, and after all that was made from it: Zenoh panics
@@ -30,8 +54,9 @@ enum Place<'a> {
 
 impl Open {
     /// Every setting that differs from Zenoh's defaults, which are open to the network, is here.
-    fn new(place: &Place<'_>) -> Result<Self, Error> {
-        let endpoint = |address: &str| format!("[{:?}]", format!("tcp/{address}"));
+    fn new(place: &Place<'_>, tls: Option<&Tls>) -> Result<Self, Error> {
+        let protocol = if tls.is_some() { "tls" } else { "tcp" };
+        let endpoint = |address: &str| format!("[{:?}]", format!("{protocol}/{address}"));
         let (mode, listen, connect) = match place {
             Place::InProcess => ("peer", "[]".to_owned(), "[]".to_owned()),
             Place::Client { router } => ("client", "[]".to_owned(), endpoint(router)),
@@ -53,8 +78,13 @@ impl Open {
             // A frozen peer must not hold up the router for Zenoh's usual 5 s.
             ("transport/link/tx/queue/congestion_control/block/wait_before_close", "200000"),
             ("transport/link/rx/max_message_size", "16777216"),
+            ("transport/unicast/max_sessions", "256"),
+            ("transport/link/protocols", &format!("[{protocol:?}]")),
         ] {
             config.insert_json5(key, value)?;
+        }
+        if let Some(tls) = tls {
+            config.insert_json5("transport/link/tls", &tls.settings())?;
         }
         Ok(Self(zenoh::open(config).wait()?))
     }
@@ -73,8 +103,8 @@ pub struct Router(#[expect(dead_code, reason = "it works by being open")] Open);
 
 impl Router {
     /// Listens on `host:port`.
-    pub fn open(listen: &str) -> Result<Self, Error> {
-        Open::new(&Place::Router { listen }).map(Self)
+    pub fn open(listen: &str, tls: Option<&Tls>) -> Result<Self, Error> {
+        Open::new(&Place::Router { listen }, tls).map(Self)
     }
 }
 
@@ -88,8 +118,8 @@ pub struct Bus {
 impl Bus {
     /// Joins the line at the router on `host:port`, waiting as long as it takes. Without a router the
     /// line stays within this process, which then neither listens nor connects.
-    pub fn open(line: &LineId, router: Option<&str>) -> Result<Self, Error> {
-        let open = Open::new(&router.map_or(Place::InProcess, |router| Place::Client { router }))?;
+    pub fn open(line: &LineId, router: Option<&str>, tls: Option<&Tls>) -> Result<Self, Error> {
+        let open = Open::new(&router.map_or(Place::InProcess, |router| Place::Client { router }), tls)?;
         Ok(Self {
             open,
             keys: Keys(format!("lineshaft/{}", names::plain(&line.name))),

@@ -12,7 +12,7 @@ mod membership;
 mod service;
 mod wire;
 
-pub use bus::{Bus, LineId, Router};
+pub use bus::{Bus, LineId, Router, Tls};
 pub use client::Client;
 pub use host::{Host, PowerUp};
 pub use membership::Membership;

@@ -1,47 +1,21 @@
 //! The commands that talk to a running line by gRPC.
 
+mod connect;
 pub(crate) mod print;
 
 use std::io::{self, Write};
-use std::time::Duration;
 
 use lineshaft_config::{Source, units};
-use lineshaft_proto::line_client::LineClient;
 use lineshaft_proto::*;
 use lineshaft_supervisor::Store;
-use tonic::transport::{Channel, Endpoint};
 
-use crate::cli::{ClientCommand, Server};
+use self::connect::connect;
+use crate::cli::ClientCommand;
 use crate::failure::{Failure, Outcome};
-
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
-const CALL_TIMEOUT: Duration = Duration::from_secs(30);
-/// The parameters of a long line take more than gRPC's usual 4 MiB.
-const MOST_RESPONSE_BYTES: usize = 256 << 20;
 
 pub(crate) fn call(command: ClientCommand) -> Outcome {
     let text = tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(ask(command))?;
     Ok(io::stdout().write_all(text.as_bytes())?)
-}
-
-async fn connect(Server { address }: &Server) -> Outcome<LineClient<Channel>> {
-    let endpoint = Endpoint::from_shared(format!("http://{address}"))
-        .ok()
-        .filter(|endpoint| endpoint.uri().port().is_some());
-    let endpoint =
-        endpoint.ok_or_else(|| Failure::BadInput(format!("--server takes host:port, not `{address}`")))?;
-    let channel = endpoint
-        .connect_timeout(CONNECT_TIMEOUT)
-        .timeout(CALL_TIMEOUT)
-        .http2_keep_alive_interval(CONNECT_TIMEOUT)
-        .connect()
-        .await;
-    let channel = channel.map_err(|_| {
-        Failure::Failed(format!(
-            "nothing answers at {address}; start `lineshaft run`, or give --server its address"
-        ))
-    })?;
-    Ok(LineClient::new(channel).max_decoding_message_size(MOST_RESPONSE_BYTES))
 }
 
 fn assignment(name: &str, value: &str) -> Assignment {
@@ -114,6 +88,9 @@ async fn ask(command: ClientCommand) -> Outcome<String> {
                 .list_faults(ListFaultsRequest { node: node.unwrap_or_default() })
                 .await?
                 .into_inner(),
+        ),
+        ClientCommand::Audit { server, last } => print::audit(
+            &connect(&server).await?.list_audit(ListAuditRequest { last }).await?.into_inner().entries,
         ),
         ClientCommand::Parameters { server, node, search, group, changed } => {
             let [node, search, group] = [node, search, group].map(Option::unwrap_or_default);

@@ -125,13 +125,33 @@ pub(super) fn links(nodes: &[NodeStatus]) -> String {
     )
 }
 
+fn time(unix_millis: i64) -> String {
+    jiff::Timestamp::from_millisecond(unix_millis)
+        .map_or_else(|_| "?".to_owned(), |time| format!("{time:.3}"))
+}
+
+pub(super) fn audit(entries: &[AuditEntry]) -> String {
+    if entries.is_empty() {
+        return "No entries.\n".to_owned();
+    }
+    let row = |entry: &AuditEntry| {
+        let outcome = match entry.outcome() {
+            AuditOutcome::Done => "done".to_owned(),
+            AuditOutcome::Denied => format!("DENIED: {}", entry.reason),
+            AuditOutcome::Unspecified | AuditOutcome::Failed => format!("FAILED: {}", entry.reason),
+        };
+        let AuditEntry { unix_millis, who, role, via, action, subject, old_value, new_value, .. } =
+            entry.clone();
+        vec![time(unix_millis), who, role, via, action, subject, old_value, new_value, outcome]
+    };
+    layout("time|who|role|via|action|what|old|new|outcome", entries.iter().map(row))
+}
+
 pub(super) fn faults(faults: &ListFaultsResponse) -> String {
     if faults.events.is_empty() {
         return "No events.\n".to_owned();
     }
     let row = |event: &Event| {
-        let time = jiff::Timestamp::from_millisecond(event.unix_millis)
-            .map_or_else(|_| "?".to_owned(), |time| format!("{time:.3}"));
         let severity = match event.severity() {
             Severity::Unspecified | Severity::Notice => "notice",
             Severity::Warning => "warning",
@@ -139,7 +159,7 @@ pub(super) fn faults(faults: &ListFaultsResponse) -> String {
             Severity::FirstOut => "first out",
         };
         vec![
-            time,
+            time(event.unix_millis),
             event.node.clone(),
             severity.to_owned(),
             event.name.clone(),

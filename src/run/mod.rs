@@ -15,7 +15,7 @@ use std::time::Duration;
 use lineshaft_config::{Directory, Line, Source};
 use lineshaft_node::{Host, Membership, clock};
 use lineshaft_sim_plant::Simulation;
-use lineshaft_supervisor::{Api, Keeper, Nodes, Store};
+use lineshaft_supervisor::{Api, Guard, Keeper, Nodes, Store};
 use tokio::net::TcpListener;
 use tokio::runtime::Runtime;
 
@@ -24,6 +24,7 @@ use self::screen::Screen;
 use self::signals::StopSignals;
 use crate::cli::{Joining, NodeArguments, RunArguments, Serving};
 use crate::failure::{Failure, Outcome};
+use crate::security::{Holder, Security};
 use crate::{check, hosting, init};
 
 const FREE_PORT: &str = "127.0.0.1:0";
@@ -37,6 +38,7 @@ struct Part<'a> {
     /// Where the store is, if it hosts the supervisor.
     state: Option<PathBuf>,
     duty: Duty,
+    security: &'a Security,
 }
 
 fn load(path: &Path) -> Outcome<Arc<Simulation>> {
@@ -50,7 +52,7 @@ fn state_folder(serving: &Serving, simulation: &Simulation) -> PathBuf {
 }
 
 /// `lineshaft run`.
-pub(crate) fn whole_line(RunArguments { line, serving }: &RunArguments) -> Outcome {
+pub(crate) fn whole_line(RunArguments { line, serving, security }: &RunArguments) -> Outcome {
     let (simulation, duty) = match line {
         Some(path) => (load(path)?, Duty::WholeLine),
         None => (
@@ -70,7 +72,7 @@ pub(crate) fn whole_line(RunArguments { line, serving }: &RunArguments) -> Outco
         _ => Some(FREE_PORT),
     };
     let nodes = simulation.directory.nodes().iter().map(|node| address(&node.name)).enumerate().collect();
-    Part { simulation, nodes, router: None, state, duty }.run()
+    Part { simulation, nodes, router: None, state, duty, security }.run()
 }
 
 /// `lineshaft supervisor`.
@@ -102,7 +104,14 @@ impl<'a> Part<'a> {
         joining: &'a Joining,
     ) -> Outcome<Self> {
         let nodes = vec![(simulation.directory.node(name)?, grpc)];
-        Ok(Self { simulation, nodes, router: Some(&joining.router), state: None, duty: Duty::OnePart })
+        Ok(Self {
+            simulation,
+            nodes,
+            router: Some(&joining.router),
+            state: None,
+            duty: Duty::OnePart,
+            security: &joining.security,
+        })
     }
 
     fn name(&self, node: usize) -> &str {
@@ -120,13 +129,21 @@ impl<'a> Part<'a> {
 
     fn run_on(&self, runtime: &Runtime, screen: &Screen) -> Outcome {
         // What can be refused at once comes before the wait for the router.
+        let own = self.name(self.nodes[0].0);
+        let credentials = self.security.credentials.read(Holder::Node(own))?;
+        let guard = Arc::new(match credentials.as_ref().filter(|_| self.nodes[0].1.is_some()) {
+            Some(credentials) => credentials.guard(self.security.client_certificates)?,
+            None => Guard::Open,
+        });
         let bind = |address: &str| {
             let refused = |error| {
                 Failure::BadInput(format!(
                     "cannot serve gRPC on {address}: {error}; give --grpc another host:port"
                 ))
             };
-            runtime.block_on(TcpListener::bind(address)).map_err(refused)
+            self.security
+                .listen(address, |allowed| runtime.block_on(TcpListener::bind(allowed)))?
+                .map_err(refused)
         };
         let listeners = self
             .nodes
@@ -139,15 +156,15 @@ impl<'a> Part<'a> {
             .map(Store::open)
             .transpose()
             .map_err(|error| Failure::BadInput(error.to_string()))?;
-        let own = self.name(self.nodes[0].0);
         if let Some(router) = self.router {
             screen.note(&format!(
                 "Joining {} as `{own}` at the router on {router}.",
                 self.simulation.machine.name
             ));
         }
-        let (bus, signals) =
-            StopSignals::while_waiting(runtime, || hosting::open_bus(&self.simulation, self.router))?;
+        let (bus, signals) = StopSignals::while_waiting(runtime, || {
+            hosting::open_bus(&self.simulation, self.router, credentials.as_ref())
+        })?;
         let bus = bus?;
         let membership = self.router.map(|_| Membership::claim(&bus, own)).transpose()?;
 
@@ -162,7 +179,10 @@ impl<'a> Part<'a> {
         for (position, ((node, _), listener)) in self.nodes.iter().zip(listeners).enumerate() {
             if let Some(listener) = listener {
                 host.announce(position, listener.local_addr()?.to_string());
-                services.push((Api::new(Arc::clone(&nodes), *node, keeper.clone()), listener));
+                services.push((
+                    Api::new(Arc::clone(&nodes), *node, keeper.clone(), Arc::clone(&guard)),
+                    listener,
+                ));
             }
         }
         if let Some(keeper) = &keeper {
@@ -172,12 +192,16 @@ impl<'a> Part<'a> {
         screen.note(&self.heading());
 
         let stop = Arc::new(AtomicBool::new(false));
+        let apis: Vec<Api> = services.iter().map(|(api, _)| api.clone()).collect();
         let attendant = Attendant { services, keeper, signals, screen: screen.clone(), duty: self.duty };
         let ousted = membership.as_ref().map(Membership::ousted);
         let attending = runtime.spawn({
             let stop = Arc::clone(&stop);
             async move {
                 let result = attendant.attend(ousted).await;
+                for api in apis {
+                    api.close().await;
+                }
                 stop.store(true, Ordering::Relaxed);
                 result
             }

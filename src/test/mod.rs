@@ -32,7 +32,7 @@ pub(crate) fn test(arguments: &TestArguments) -> Outcome {
     let scenarios = arguments.scenarios.iter().map(load).collect::<Result<Vec<_>, _>>()?;
     let router = arguments.router.as_deref();
     let uses_zenoh = matches!(arguments.transport, Transport::Zenoh) || router.is_some();
-    let stage = uses_zenoh.then(|| Stage::open(&simulation, router)).transpose()?;
+    let stage = uses_zenoh.then(|| Stage::open(&simulation, router, &arguments.credentials)).transpose()?;
     let mut failed = 0;
     for (position, scenario) in scenarios.iter().enumerate() {
         let outputs = Outputs::of(arguments, position)?;

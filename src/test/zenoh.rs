@@ -12,6 +12,7 @@ use tokio::runtime::Runtime;
 
 use crate::failure::Outcome;
 use crate::hosting;
+use crate::security::{CredentialsFolder, Holder};
 
 /// The connection that a series of scenarios shares. Fields are dropped in this order.
 pub(super) struct Stage {
@@ -22,8 +23,13 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub(super) fn open(simulation: &Simulation, router: Option<&str>) -> Outcome<Self> {
-        let bus = hosting::open_bus(simulation, router)?;
+    pub(super) fn open(
+        simulation: &Simulation,
+        router: Option<&str>,
+        folder: &CredentialsFolder,
+    ) -> Outcome<Self> {
+        let credentials = if router.is_some() { folder.read(Holder::Node(Directory::PLANT))? } else { None };
+        let bus = hosting::open_bus(simulation, router, credentials.as_ref())?;
         let membership = router.map(|_| Membership::claim(&bus, Directory::PLANT)).transpose()?;
         Ok(Self {
             membership,

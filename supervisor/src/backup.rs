@@ -35,8 +35,9 @@ impl Keeper {
         backup::write(&nodes.machine.name, applied.chain(unapplied).collect())
     }
 
-    /// Makes the retained values those of `source`, and returns the settings whose values change.
-    pub(crate) async fn restore(&self, source: &Source) -> Result<Vec<Change>, Status> {
+    /// Makes the retained values those of `source`, and returns the settings whose values change,
+    /// each with its old value.
+    pub(crate) async fn restore(&self, source: &Source) -> Result<Vec<(Change, f64)>, Status> {
         let nodes = &self.nodes;
         let wanted = backup::read(source, &nodes.directory)
             .map_err(|error| Status::invalid_argument(error.to_string()))?;
@@ -61,7 +62,7 @@ impl Keeper {
             changes.extend(all.into_iter().filter(|change| whole || differs(change)));
         }
         self.settings.write(nodes, &changes).await?;
-        changes.retain(|change| change.value != retained.value(nodes, change.address));
-        Ok(changes)
+        let with_old = changes.into_iter().map(|change| (change, retained.value(nodes, change.address)));
+        Ok(with_old.filter(|(change, old)| change.value != *old).collect())
     }
 }

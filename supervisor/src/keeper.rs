@@ -8,7 +8,9 @@ use lineshaft_control::signal::Slot;
 use lineshaft_proto::keeper_request::Kind;
 use lineshaft_proto::{self as proto, KeeperReply, KeeperRequest, Nothing};
 use tonic::{Code, Status};
+use tracing::Instrument;
 
+use crate::audit::Log;
 use crate::journal::Journal;
 use crate::nodes::{self, LINE, Nodes};
 use crate::settings::{Change, Settings};
@@ -23,14 +25,16 @@ const ROUND: Duration = Duration::from_millis(100);
 pub struct Keeper {
     pub(crate) nodes: Arc<Nodes>,
     pub(crate) settings: Settings,
+    pub(crate) audit: Arc<Log>,
     journal: Journal,
 }
 
 impl Keeper {
     /// Takes charge of `store`. It fails if the store cannot be read whole.
     pub async fn new(nodes: Arc<Nodes>, store: Store) -> Result<Arc<Self>, Status> {
+        let audit = Log::new(Arc::clone(&nodes), store.clone()).await?;
         let (settings, journal) = (Settings::new(&nodes, store.clone()).await?, Journal::new(store).await?);
-        Ok(Arc::new(Self { nodes, settings, journal }))
+        Ok(Arc::new(Self { nodes, settings, audit, journal }))
     }
 
     /// Gives nodes that have powered up their retained values, and brings to disk what the others have
@@ -82,6 +86,7 @@ impl Keeper {
         match serving.await {
             Ok(serving) => tokio::select! {
                 () = serving => Status::unavailable("the keeper's service has closed"),
+                failure = self.audit.serve() => failure,
                 never = keeping => never,
             },
             Err(error) => nodes::status(error),
@@ -89,24 +94,27 @@ impl Keeper {
     }
 
     async fn answer(self: Arc<Self>, request: KeeperRequest) -> KeeperReply {
-        let events = match request.kind {
+        let reply = match request.kind {
             Some(Kind::Write(write)) => {
                 match write.changes.into_iter().map(|change| self.change_from_wire(change)).collect() {
-                    Some(changes) => Keeping::Here(self).write(changes).await.map(|()| Vec::new()),
+                    Some(changes) => Keeping::Here(self)
+                        .write(changes)
+                        .await
+                        .map(|old_values| KeeperReply { old_values, ..KeeperReply::default() }),
                     None => Err(Status::not_found("the line has no such signal")),
                 }
             }
-            Some(Kind::Events(_)) => Keeping::Here(self).events().await,
+            Some(Kind::Events(_)) => Keeping::Here(self)
+                .events()
+                .await
+                .map(|events| KeeperReply { events, ..KeeperReply::default() }),
             None => Err(Status::invalid_argument("that is not a request")),
         };
-        match events {
-            Ok(events) => KeeperReply { events, ..KeeperReply::default() },
-            Err(status) => KeeperReply {
-                code: status.code().into(),
-                message: status.message().to_owned(),
-                events: Vec::new(),
-            },
-        }
+        reply.unwrap_or_else(|status| KeeperReply {
+            code: status.code().into(),
+            message: status.message().to_owned(),
+            ..KeeperReply::default()
+        })
     }
 
     fn change_from_wire(
@@ -130,11 +138,12 @@ pub(crate) enum Keeping {
 pub(crate) async fn to_the_end<T: Send + 'static>(
     work: impl Future<Output = Result<T, Status>> + Send + 'static,
 ) -> Result<T, Status> {
-    tokio::spawn(work).await.map_err(|error| Status::internal(error.to_string()))?
+    tokio::spawn(work.in_current_span()).await.map_err(|error| Status::internal(error.to_string()))?
 }
 
 impl Keeping {
-    pub(crate) async fn write(self, changes: Vec<Change>) -> Result<(), Status> {
+    /// Returns the value that each change replaced.
+    pub(crate) async fn write(self, changes: Vec<Change>) -> Result<Vec<f64>, Status> {
         match self {
             Self::Here(keeper) => {
                 to_the_end(async move { keeper.settings.write(&keeper.nodes, &changes).await }).await
@@ -151,7 +160,7 @@ impl Keeping {
                     Kind::Write(proto::Changes { changes: changes.into_iter().map(to_wire).collect() }),
                 )
                 .await
-                .map(drop)
+                .map(|reply| reply.old_values)
             }
         }
     }
@@ -169,19 +178,19 @@ impl Keeping {
                 })
                 .await
             }
-            Self::Elsewhere(nodes) => ask(&nodes, Kind::Events(Nothing {})).await,
+            Self::Elsewhere(nodes) => ask(&nodes, Kind::Events(Nothing {})).await.map(|reply| reply.events),
         }
     }
 }
 
-async fn ask(nodes: &Nodes, kind: Kind) -> Result<Vec<proto::Event>, Status> {
+async fn ask(nodes: &Nodes, kind: Kind) -> Result<KeeperReply, Status> {
     let reply =
         nodes.client.ask(nodes.name(LINE), SERVICE, &KeeperRequest { kind: Some(kind) }, TIMEOUT).await;
-    let KeeperReply { code, message, events } = reply.map_err(|_| {
+    let reply: KeeperReply = reply.map_err(|_| {
         Status::unavailable("the supervisor, which keeps settings and events, does not answer")
     })?;
-    match Code::from(code) {
-        Code::Ok => Ok(events),
-        code => Err(Status::new(code, message)),
+    match Code::from(reply.code) {
+        Code::Ok => Ok(reply),
+        code => Err(Status::new(code, reply.message)),
     }
 }

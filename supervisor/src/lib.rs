@@ -3,7 +3,9 @@
 //! The sequencing itself is a state machine in `lineshaft-control`, and runs in an actor like every
 //! other node. This crate reaches all nodes alike, by Zenoh queries, in this process or another.
 
+mod access;
 mod api;
+mod audit;
 mod backup;
 mod journal;
 mod keeper;
@@ -11,6 +13,7 @@ mod nodes;
 mod settings;
 mod store;
 
+pub use access::{Guard, Role, Tokens};
 pub use api::Api;
 pub use keeper::Keeper;
 pub use nodes::Nodes;

@@ -163,11 +163,11 @@ impl Settings {
         .map_err(nodes::status)
     }
 
-    /// Makes all of `changes` or none. It must not be cancelled part-way.
-    pub(crate) async fn write(&self, nodes: &Nodes, changes: &[Change]) -> Result<(), Status> {
+    /// Makes all of `changes` or none, and returns the value that each replaced. It must not be cancelled part-way.
+    pub(crate) async fn write(&self, nodes: &Nodes, changes: &[Change]) -> Result<Vec<f64>, Status> {
         let mut retained = self.retained.lock().await;
         let writes = by_node(changes.iter().map(|change| (change.address, change.value)));
-        let mut before = Vec::new();
+        let (mut before, mut replaced) = (Vec::new(), BTreeMap::new());
         for (&node, values) in &writes {
             let state = nodes.read_node(node, &[]).await?;
             if state.lockstep {
@@ -181,6 +181,7 @@ impl Settings {
             nodes.request(node, &Request::Check(values.clone())).await?;
             let slots: Vec<Slot> = values.iter().map(|(slot, _)| *slot).collect();
             let values = nodes.read_node(node, &slots).await?.values;
+            replaced.extend(slots.iter().map(|&slot| Address { node, slot }).zip(values.iter().copied()));
             before.push((node, slots.into_iter().zip(values).collect::<Vec<_>>()));
         }
         let undo = self.put(nodes, changes).await?;
@@ -206,7 +207,7 @@ impl Settings {
         for node in writes.into_keys() {
             self.gather(nodes, node, &mut retained).await?;
         }
-        Ok(())
+        Ok(changes.iter().map(|change| replaced[&change.address]).collect())
     }
 
     async fn gather(&self, nodes: &Nodes, node: usize, retained: &mut Retained) -> Result<(), Status> {

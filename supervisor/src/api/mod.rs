@@ -1,5 +1,7 @@
 //! The gRPC service `lineshaft.v1.Line`.
 
+mod changes;
+mod connections;
 mod names;
 mod parameters;
 mod server;
@@ -8,21 +10,24 @@ mod status;
 use std::sync::Arc;
 use std::time::Duration;
 
-use lineshaft_config::{Address, Scalar, Source};
+use lineshaft_config::{Address, Scalar};
 use lineshaft_control::node::{self as control, Reply};
 use lineshaft_control::time::seconds;
 use lineshaft_proto::line_server::Line;
 use lineshaft_proto::*;
-use tokio::sync::mpsc;
+use tokio::sync::{Semaphore, mpsc};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status};
 
+use crate::access::{Caller, Guard};
+use crate::audit::Outbox;
 use crate::keeper::{Keeper, Keeping, to_the_end};
-use crate::nodes::{self, LINE, Nodes};
+use crate::nodes::{LINE, Nodes};
 use crate::settings::Change;
 
 const WATCH_PERIODS: std::ops::RangeInclusive<f64> = 0.008..=3600.0;
 const USUAL_WATCH_PERIOD: f64 = 0.1;
+const MOST_WATCHES: usize = 128;
 
 /// The API of one node. The supervisor's reaches the whole line.
 #[derive(Clone)]
@@ -30,13 +35,22 @@ pub struct Api {
     nodes: Arc<Nodes>,
     node: usize,
     keeping: Keeping,
+    guard: Arc<Guard>,
+    audit: Arc<Outbox>,
+    watches: Arc<Semaphore>,
 }
 
 impl Api {
     /// The API of the node at position `node`. Give it the `keeper` if that is in this process.
-    pub fn new(nodes: Arc<Nodes>, node: usize, keeper: Option<Arc<Keeper>>) -> Self {
+    pub fn new(nodes: Arc<Nodes>, node: usize, keeper: Option<Arc<Keeper>>, guard: Arc<Guard>) -> Self {
         let keeping = keeper.map_or_else(|| Keeping::Elsewhere(Arc::clone(&nodes)), Keeping::Here);
-        Self { nodes, node, keeping }
+        let audit = Outbox::new(nodes.name(node), keeping.clone());
+        Self { nodes, node, keeping, guard, audit, watches: Arc::new(Semaphore::new(MOST_WATCHES)) }
+    }
+
+    /// Gives the audit entries that still wait a moment to reach the store. Call it before the process ends.
+    pub async fn close(&self) {
+        self.audit.settle().await;
     }
 
     fn keeper(&self) -> Result<Arc<Keeper>, Status> {
@@ -51,15 +65,6 @@ impl Api {
         let values =
             addresses.iter().zip(values).map(|(address, value)| self.value_in(*address, value, unit));
         Ok(WatchResponse { time: seconds(cycle), values: values.collect::<Result<_, _>>()? })
-    }
-
-    fn values(&self, changes: &[Change]) -> Vec<Value> {
-        changes.iter().map(|change| self.value(change.address, change.value)).collect()
-    }
-
-    async fn write(&self, changes: Vec<Change>) -> Result<Vec<Value>, Status> {
-        let values = self.values(&changes);
-        self.keeping.clone().write(changes).await.map(|()| values)
     }
 
     /// The signal that `assignment` names, and the value that `read` makes of its text.
@@ -84,6 +89,7 @@ impl Api {
     }
 }
 
+/// Whatever changes the line runs to its end, so that hanging up does not keep it out of the audit log.
 #[tonic::async_trait]
 impl Line for Api {
     async fn get_status(&self, _: Request<GetStatusRequest>) -> Result<Response<GetStatusResponse>, Status> {
@@ -100,7 +106,6 @@ impl Line for Api {
         let mut changes: Vec<Change> = Vec::new();
         for assignment in names::bounded(&request.get_ref().assignments)? {
             let change = self.assigned(assignment, |address, given| directory.value(address, given))?;
-            directory.check_write(change.address, change.value).map_err(Status::out_of_range)?;
             if changes.iter().any(|earlier| earlier.address == change.address) {
                 return Err(Status::invalid_argument(format!(
                     "{} is given twice",
@@ -109,35 +114,24 @@ impl Line for Api {
             }
             changes.push(change);
         }
-        Ok(Response::new(SetResponse { values: self.write(changes).await? }))
+        let values = to_the_end(self.clone().set_as(Caller::of(&request), changes)).await?;
+        Ok(Response::new(SetResponse { values }))
     }
 
     async fn command(&self, request: Request<CommandRequest>) -> Result<Response<CommandResponse>, Status> {
-        let CommandRequest { name, node } = request.into_inner();
+        let (caller, CommandRequest { name, node }) = (Caller::of(&request), request.into_inner());
         let node = self.find_node(&node)?.unwrap_or(self.node);
         let known = &self.nodes.directory.nodes()[node].commands;
-        if lineshaft_control::names::position(&name, known).is_none() {
+        let Some(position) = lineshaft_control::names::position(&name, known) else {
             let advice = lineshaft_control::names::advice(&name, known);
             return Err(Status::not_found(format!(
                 "{} has no command `{name}`; {advice}",
                 self.nodes.name(node)
             )));
-        }
-        // A command must not lie in wait for cycles that may come at any time.
-        let state = self.nodes.read_node(node, &[]).await?;
-        if !nodes::is_running(&state) || state.lockstep {
-            return Err(self.nodes.not_running(node));
-        }
-        // It goes straight to the node: a stop must not queue behind a write that waits for the disk.
-        let writes = self.nodes.writes(node, &control::Request::Command(name.clone())).await?;
-        tracing::info!(node = self.nodes.name(node), command = name, "commanded");
-        let changes = Change::all(node, writes);
-        let values = if changes.is_empty() { Vec::new() } else { self.write(changes).await? };
-        let state = self
-            .read_named(LINE, ["state"])
+        };
+        to_the_end(self.clone().command_as(caller, node, known[position].to_string()))
             .await
-            .map_or_else(|_| "unknown".to_owned(), |([state], _)| state.word);
-        Ok(Response::new(CommandResponse { state, values }))
+            .map(Response::new)
     }
 
     type WatchStream = ReceiverStream<Result<WatchResponse, Status>>;
@@ -152,8 +146,12 @@ impl Line for Api {
             )));
         }
         let (api, addresses) = (self.clone(), self.find_all(&names)?);
+        let place = Arc::clone(&self.watches).try_acquire_owned().map_err(|_| {
+            Status::resource_exhausted(format!("{MOST_WATCHES} watches are open already; end one first"))
+        })?;
         let (sender, receiver) = mpsc::channel(1);
         tokio::spawn(async move {
+            let _place = place;
             let mut ticks = tokio::time::interval(Duration::from_secs_f64(period));
             ticks.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Skip);
             // A sample is taken only when there is room for it.
@@ -186,10 +184,11 @@ impl Line for Api {
     }
 
     async fn force(&self, request: Request<ForceRequest>) -> Result<Response<ForceResponse>, Status> {
-        let assignment = request.into_inner().assignment.unwrap_or_default();
+        let (caller, assignment) =
+            (Caller::of(&request), request.into_inner().assignment.unwrap_or_default());
         let Change { address, value, .. } =
             self.assigned(&assignment, |address, given| self.nodes.directory.forced_value(address, given))?;
-        self.nodes.request(address.node, &control::Request::Force(address.slot, value)).await?;
+        to_the_end(self.clone().force_as(caller, address, value)).await?;
         Ok(Response::new(ForceResponse { value: Some(self.plain_value(address, value)) }))
     }
 
@@ -199,9 +198,7 @@ impl Line for Api {
             Ok(nodes) => nodes.into_iter().map(|node| (node, None)).collect(),
             Err(_) => self.find(name).map(|address| vec![(address.node, Some(address.slot))])?,
         };
-        for (node, slot) in releases {
-            self.nodes.request(node, &control::Request::Release(slot)).await?;
-        }
+        to_the_end(self.clone().release_as(Caller::of(&request), releases)).await?;
         Ok(Response::new(ReleaseResponse {}))
     }
 
@@ -210,9 +207,15 @@ impl Line for Api {
     }
 
     async fn restore(&self, request: Request<RestoreRequest>) -> Result<Response<RestoreResponse>, Status> {
-        let (keeper, RestoreRequest { toml, file_name }) = (self.keeper()?, request.into_inner());
-        let changes = to_the_end(async move { keeper.restore(&Source::new(file_name, toml)).await }).await?;
-        Ok(Response::new(RestoreResponse { values: self.values(&changes) }))
+        let values = to_the_end(self.clone().restore_as(Caller::of(&request), request.into_inner())).await?;
+        Ok(Response::new(RestoreResponse { values }))
+    }
+
+    async fn list_audit(
+        &self,
+        request: Request<ListAuditRequest>,
+    ) -> Result<Response<ListAuditResponse>, Status> {
+        Ok(Response::new(ListAuditResponse { entries: self.audit.list(request.into_inner()).await? }))
     }
 
     async fn get_capture(

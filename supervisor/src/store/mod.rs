@@ -1,5 +1,6 @@
-//! The sled store of retained values and events. `docs/store.md` describes its format.
+//! The sled store of retained values, events and the audit log. `docs/store.md` describes its format.
 
+mod audit;
 mod record;
 mod snapshot;
 #[cfg(test)]
@@ -9,6 +10,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+pub(crate) use audit::AuditKey;
 pub(crate) use record::{StoredEvent, StoredValue};
 
 use self::snapshot::Snapshot;
@@ -84,6 +86,7 @@ impl Store {
             None => store.fill(&Snapshot::default())?,
         }
         store.events()?;
+        store.audit_entries()?;
         let now = store.snapshot()?;
         // The snapshot is adopted after sled's write, so it may be one write behind but never ahead.
         match Snapshot::read(folder) {
