@@ -8,6 +8,7 @@ mod failure;
 mod hosting;
 mod init;
 mod run;
+mod security;
 mod shake;
 mod table;
 mod telemetry;
@@ -25,7 +26,8 @@ fn main() -> ExitCode {
     let _export = cli.telemetry.start(&cli.command);
     let result = match cli.command {
         Command::Run(arguments) => run::whole_line(&arguments),
-        Command::Router { listen } => run::router::route(&listen),
+        Command::Router { listen, security } => run::router::route(&listen, &security),
+        Command::Credentials(arguments) => security::issue(&arguments),
         Command::Supervisor { joining, serving } => run::supervisor(&joining, &serving),
         Command::Node(arguments) => run::node(&arguments),
         Command::Plant(joining) => run::plant(&joining),

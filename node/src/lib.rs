@@ -13,7 +13,7 @@ mod service;
 pub mod telemetry;
 mod wire;
 
-pub use bus::{Bus, LineId, Router};
+pub use bus::{Bus, LineId, Router, Tls};
 pub use client::Client;
 pub use host::{Host, PowerUp};
 pub use membership::Membership;
