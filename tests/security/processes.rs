@@ -37,8 +37,9 @@ fn a_secured_line_runs_and_only_its_own_processes_join() {
     let line = Server::of(&mut supervisor);
     let [_, _, pull, _] = drives.each_mut().map(Server::of);
 
+    // Lockstep keeps every TLS link busy both ways, and fails if one drops.
     let scenario =
-        "duration = \"1 s\"\nexpect = [{ signal = \"line.state\", from = \"0.5 s\", is = \"off\" }]";
+        "duration = \"3 s\"\nexpect = [{ signal = \"line.state\", from = \"0.5 s\", is = \"off\" }]";
     let scenario = site.folder.write("scenario.toml", scenario);
     lineshaft(&["test", &site.line, &scenario, "--router", &address, "--credentials", &keys("plant", false)])
         .ok();
