@@ -39,6 +39,8 @@ pub(crate) enum Command {
         /// The folder to write them in
         dir: PathBuf,
     },
+    /// Print Kubernetes manifests that run a line with a pod for each part
+    Deploy(crate::deploy::DeployArguments),
     /// List the control blocks, or describe one
     Blocks {
         /// A block's name

@@ -4,6 +4,7 @@ mod blocks;
 mod check;
 mod cli;
 mod client;
+mod deploy;
 mod failure;
 mod hosting;
 mod init;
@@ -31,6 +32,7 @@ fn main() -> ExitCode {
         Command::Supervisor { joining, serving } => run::supervisor(&joining, &serving),
         Command::Node(arguments) => run::node(&arguments),
         Command::Plant(joining) => run::plant(&joining),
+        Command::Deploy(arguments) => deploy::deploy(&arguments),
         Command::Test(arguments) => test::test(&arguments),
         Command::Shake(arguments) => shake::shake(&arguments),
         Command::Check { line } => check::check(&line),

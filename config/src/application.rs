@@ -1,6 +1,7 @@
 //! Applications: block diagrams in TOML, the standard ones and users' own.
 
 use std::ops::Range;
+use std::path::PathBuf;
 use std::rc::Rc;
 
 use lineshaft_control::block::Spec;
@@ -117,10 +118,9 @@ impl Application {
 
     /// Adds a built-in diagram, or the file of that name beside `source` if the name ends in `.toml`.
     pub(crate) fn load(&mut self, name: &Spanned<String>, source: &Rc<Source>) -> Result<(), Error> {
-        if !name.get_ref().to_lowercase().ends_with(".toml") {
+        let Some(path) = file_named(name.get_ref(), source) else {
             return self.include(name, source);
-        }
-        let path = source.path().with_file_name("").join(name.get_ref());
+        };
         let file = Source::read(&path).map_err(|_| {
             source.error(
                 name.span(),
@@ -356,6 +356,11 @@ impl Application {
             }
         }
     }
+}
+
+/// The file that `source` means by the application `name`, unless that is a built-in one.
+pub(crate) fn file_named(name: &str, source: &Source) -> Option<PathBuf> {
+    name.to_lowercase().ends_with(".toml").then(|| source.path().with_file_name("").join(name))
 }
 
 fn checked_unit(source: &Source, unit: &Option<Spanned<String>>) -> Result<String, Error> {

@@ -11,7 +11,8 @@ mod pls;
 mod sizing;
 mod tuning;
 
-use std::path::Path;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use lineshaft_control::drive::{Core, DriveDesign, Hosts};
@@ -29,6 +30,7 @@ pub use tuning::Tuning;
 
 use self::drive::{Draft, Pace, Plan};
 use self::file::LineFile;
+use crate::application;
 use crate::directory::Directory;
 use crate::source::{Error, Source};
 
@@ -73,6 +75,8 @@ pub struct Line {
     pub warnings: Vec<Error>,
     /// The same for two files that mean the same, whatever their comments and layout.
     pub signature: u32,
+    /// Each mention of an application file: where its quoted name stands in the text, and its path.
+    pub application_files: Vec<(Range<usize>, PathBuf)>,
 }
 
 impl Line {
@@ -104,7 +108,13 @@ impl Line {
 
         let nodes = nodes(source, &file, &Plan { machine: &machine, tuning, pace })?;
         let signature = signature(&machine, &nodes);
-        Ok(Self { machine, sizing, tuning, nodes, warnings, signature })
+        let application_files = file
+            .section
+            .iter()
+            .filter_map(|section| section.application.as_ref())
+            .filter_map(|name| Some((name.span(), application::file_named(name.get_ref(), source)?)))
+            .collect();
+        Ok(Self { machine, sizing, tuning, nodes, warnings, signature, application_files })
     }
 }
 
