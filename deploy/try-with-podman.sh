@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
 # Runs the starter line from its manifests under `podman kube play`, on a network with no way out:
 # first up to speed in real time, then a scenario that passes and one that fails. It removes all it makes.
+# The manifests are those of `--insecure`, because podman 4.3 cannot mount a Secret as Kubernetes does.
 #
-# Usage: deploy/try-with-podman.sh STATIC_BINARY [--insecure]     (Containerfile says how to build one)
+# Usage: deploy/try-with-podman.sh STATIC_BINARY     (Containerfile says how to build one)
 set -euo pipefail
 
-if [[ ! -x ${1:-} || ! ${2:-} =~ ^(--insecure)?$ ]]; then
-  echo "usage: $0 STATIC_BINARY [--insecure]" >&2
+if [[ $# != 1 || ! -x $1 ]]; then
+  echo "usage: $0 STATIC_BINARY" >&2
   exit 2
 fi
 binary=$(realpath "$1")
@@ -17,8 +18,7 @@ work=$(mktemp -d)
 
 remove_line() {
   podman pod ps --quiet --filter "name=^$name-" | xargs -r podman pod rm --force --time 2
-  podman volume rm --force "$name"-{files,credentials,state}
-  podman secret rm "$name-credentials" 2>/dev/null || true
+  podman volume rm --force "$name"-{files,state}
 } >/dev/null
 
 clean_up() {
@@ -41,22 +41,18 @@ containers() { podman ps --all --format '{{.Names}}' --filter "name=^$name-${1:-
 # the image lacks, so the liveness probes go.
 play() {
   rm -rf parts && mkdir parts
-  "$binary" deploy line.toml --image "$image" "${security[@]}" "$@" |
+  "$binary" deploy line.toml --image "$image" --insecure "$@" |
     awk '/^          [^ ]/ { in_probe = /^ *livenessProbe:$/ } !in_probe' |
     csplit --quiet --prefix parts/ --digits 3 - '/^---$/' '{*}'
-  local part shared
-  mapfile -t shared < <(grep -lE '^kind: (ConfigMap|Secret)$' parts/*)
+  local part files
+  files=$(grep -l '^kind: ConfigMap$' parts/*)
   for part in $(grep -lE '^kind: (Deployment|Job)$' parts/*); do
-    podman secret rm "$name-credentials" &>/dev/null || true
-    sed 's/^kind: Job$/kind: Deployment/' "${shared[@]}" "$part" >pod.yaml
+    sed 's/^kind: Job$/kind: Deployment/' "$files" "$part" >pod.yaml
     podman kube play --quiet --network "$name:alias=$(sed -n 's/^  name: //p' "$part")" pod.yaml >/dev/null
   done
 }
 
-client() {
-  podman run --rm --network "$name" --user 0 --volume "$work/credentials:/credentials:ro,z" \
-    "$image" "$@" --server "$name-supervisor:50051" "${identity[@]}"
-}
+client() { podman run --rm --network "$name" "$image" "$@" --server "$name-supervisor:50051"; }
 
 await() {
   local deadline=$((SECONDS + 300))
@@ -87,13 +83,6 @@ cp "$binary" context/lineshaft
 podman build --quiet --file "$here/Containerfile" --tag "$image" context >/dev/null
 podman network create --internal "$name" >/dev/null
 sed "s/^name = \"starter\"/name = \"$name\"/" "$here/../lines/starter/line.toml" >line.toml
-if [[ ${2:-} ]]; then
-  mkdir credentials
-  security=(--insecure) identity=()
-else
-  "$binary" credentials line.toml credentials --host "$name-router" --host "$name-supervisor" >/dev/null
-  security=(--credentials credentials) identity=(--credentials /credentials --token /credentials/operator.token)
-fi
 
 echo "== The line in real time"
 play
