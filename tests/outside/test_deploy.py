@@ -4,6 +4,7 @@ import base64
 import re
 import shlex
 import shutil
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -198,6 +199,39 @@ def test_the_printed_commands_and_the_secret_give_each_pod_its_files(deploy, ren
 
     (folder / "node.key").unlink()
     assert "node.key" in deploy(line, "--credentials", folder, status=2)
+
+
+def test_each_pod_has_all_that_it_needs_to_pass_a_scenario_over_tls(deploy, binary, renamed, tmp_path):
+    """Each pod becomes a process on loopback, with its own arguments, environment and files."""
+    line, scenario, keys = renamed("mill", ["router", "ca", "Züg", "on"]), tmp_path / "short.toml", tmp_path / "keys"
+    scenario.write_text('duration = "0.5 s"\nexpect = [{ signal = "line.state", at = "0.5 s", is = "off" }]')
+    subprocess.run([binary, "credentials", line, keys], check=True)
+    text = deploy(line, "--credentials", keys, "--test", scenario)
+    [secret] = objects(text, "Secret")
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    files, processes = unpack(text, tmp_path / "files"), []
+    try:
+        for name, pod in pods(text).items():
+            own = tmp_path / name
+            own.mkdir()
+            for item in sources(pod, "secret")[0]["items"]:
+                (own / item["path"]).write_bytes(base64.b64decode(secret["data"][item["key"]]))
+            [container] = pod["spec"]["containers"]
+            folders = {"files": files, "credentials": own, "state": own}
+            here = {mount["mountPath"]: str(folders[mount["name"]]) for mount in container["volumeMounts"]}
+            here["0.0.0.0:50051"] = "127.0.0.1:0"
+            here["0.0.0.0:7447"] = here["mill-router:7447"] = f"127.0.0.1:{port}"
+            words = [
+                re.sub("|".join(here), lambda found, here=here: here[found[0]], word) for word in container["args"]
+            ]
+            env = {each["name"]: here.get(each["value"], each["value"]) for each in container["env"]}
+            processes.append(subprocess.Popen([binary, *words], env=env))
+        assert processes[-1].wait(timeout=180) == 0
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
 
 
 def test_insecure_leaves_credentials_out(deploy, starter):
