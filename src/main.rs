@@ -11,6 +11,7 @@ mod init;
 mod run;
 mod security;
 mod shake;
+mod shell;
 mod table;
 mod telemetry;
 mod test;
@@ -23,6 +24,11 @@ use crate::cli::{Cli, Command};
 use crate::failure::Failure;
 
 fn main() -> ExitCode {
+    #[expect(unsafe_code, reason = "it sets an environment variable")]
+    // SAFETY: no other thread has been started yet.
+    unsafe {
+        lineshaft_node::use_one_link_thread();
+    }
     let cli = Cli::parse_from(std::env::args_os().map(cli::shield_negative));
     let _export = cli.telemetry.start(&cli.command);
     let result = match cli.command {

@@ -14,6 +14,7 @@ use lineshaft_sim_plant::shake::{Report, Shaker, Violation};
 
 use crate::check;
 use crate::failure::{Failure, Outcome};
+use crate::shell::shell_word;
 
 const USUAL_SEEDS: u64 = 200;
 /// More failed seeds than this are counted but not listed.
@@ -108,12 +109,4 @@ fn shake_many(shaker: &Shaker<'_>, first: u64, count: u64) -> Tally {
     bar.finish_and_clear();
     total.broken.sort_by_key(|(seed, _)| *seed);
     total
-}
-
-fn shell_word(text: &str) -> String {
-    if text.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c)) {
-        text.to_owned()
-    } else {
-        format!("'{}'", text.replace('\'', r"'\''"))
-    }
 }

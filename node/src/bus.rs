@@ -40,6 +40,17 @@ impl Tls {
     }
 }
 
+/// Makes Zenoh receive and send on one thread. Its TLS link lets the two use a connection at once
+/// without a lock, which drops links on a busy computer.
+///
+/// # Safety
+/// It sets an environment variable, Zenoh's only way to say this, so no other thread may be running.
+#[expect(unsafe_code, reason = "see above")]
+pub unsafe fn use_one_link_thread() {
+    // SAFETY: the caller has started no other thread.
+    unsafe { std::env::set_var("ZENOH_RUNTIME", "(rx: (handover: tx), tx: (worker_threads: 1))") }
+}
+
 /// A Zenoh session that is closed when dropped.
 ///
 /// Open and drop it outside any async runtime, and after all that was made from it: Zenoh panics
@@ -73,8 +84,8 @@ impl Open {
             ("connect/timeout_ms", "-1"),
             ("connect/retry", "{ period_init_ms: 100, period_max_ms: 500, period_increase_factor: 2 }"),
             ("transport/link/tx/lease", "5000"),
-            // Room for several cycles of frames, so that a busy computer drops none.
-            ("transport/link/tx/queue/size/real_time", "16"),
+            // Room for a burst, so that a busy computer drops nothing and the one link thread never waits on itself.
+            ("transport/link/tx/queue/size", "{ control: 16, real_time: 16, data: 16 }"),
             // A frozen peer must not hold up the router for Zenoh's usual 5 s.
             ("transport/link/tx/queue/congestion_control/block/wait_before_close", "200000"),
             ("transport/link/rx/max_message_size", "16777216"),

@@ -13,7 +13,7 @@ mod service;
 pub mod telemetry;
 mod wire;
 
-pub use bus::{Bus, LineId, Router, Tls};
+pub use bus::{Bus, LineId, Router, Tls, use_one_link_thread};
 pub use client::Client;
 pub use host::{Host, PowerUp};
 pub use membership::Membership;

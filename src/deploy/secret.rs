@@ -9,6 +9,8 @@ use serde_json::{Map, Value, json};
 use super::names::Namer;
 use super::plan::{Part, Plan, Role};
 use crate::failure::{Failure, Outcome};
+use crate::security::{AUTHORITIES_FILE, Holder, TOKENS_FILE};
+use crate::shell::shell_word;
 
 const COMPONENT: &str = "credentials";
 
@@ -19,12 +21,11 @@ pub(super) struct Secret<'a> {
 }
 
 fn files_of(part: &Part) -> Vec<String> {
-    // These names are taken in the folder, so a node that has one is marked.
-    let is_taken = ["router", "client", "ca"].contains(&part.identity.to_lowercase().as_str());
-    let mark = if is_taken && matches!(part.role, Role::Node) { ".node" } else { "" };
-    let mut files = vec!["ca.pem".to_owned()];
-    files.extend(["pem", "key"].map(|kind| format!("{}{mark}.{kind}", part.identity)));
-    files.extend(part.serves_grpc().then(|| "tokens.toml".to_owned()));
+    let holder =
+        if matches!(part.role, Role::Router) { Holder::Router } else { Holder::Node(&part.identity) };
+    let mut files = vec![AUTHORITIES_FILE.to_owned()];
+    files.extend(holder.files());
+    files.extend(part.serves_grpc().then(|| TOKENS_FILE.to_owned()));
     files
 }
 
@@ -83,13 +84,5 @@ impl<'a> Secret<'a> {
     fn host_options(&self) -> Vec<String> {
         let served = self.plan.parts.iter().filter(|part| part.port().is_some());
         served.map(|part| format!("--host {}", self.plan.name(&part.component))).collect()
-    }
-}
-
-fn shell_word(text: &str) -> String {
-    if text.chars().all(|c| c.is_alphanumeric() || "-_./=".contains(c)) {
-        text.to_owned()
-    } else {
-        format!("'{}'", text.replace('\'', r"'\''"))
     }
 }

@@ -14,8 +14,8 @@ pub(crate) use self::credentials::Credentials;
 pub(crate) use self::issue::{IssueArguments, issue};
 use crate::failure::{Failure, Outcome};
 
-const AUTHORITIES_FILE: &str = "ca.pem";
-const TOKENS_FILE: &str = "tokens.toml";
+pub(crate) const AUTHORITIES_FILE: &str = "ca.pem";
+pub(crate) const TOKENS_FILE: &str = "tokens.toml";
 
 /// Whose certificate and key.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,7 +28,7 @@ pub(crate) enum Holder<'a> {
 
 impl Holder<'_> {
     /// The names of its certificate and its key. No node has a dot in its name, so none can clash.
-    fn files(self) -> [String; 2] {
+    pub(crate) fn files(self) -> [String; 2] {
         let is_taken = |name: &str| ["router", "client", "ca"].contains(&name.to_lowercase().as_str());
         let stem = match self {
             Self::Router => "router".to_owned(),

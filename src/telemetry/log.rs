@@ -7,7 +7,8 @@ use tracing::{Dispatch, dispatcher};
 use tracing_subscriber::EnvFilter;
 use tracing_subscriber::fmt::MakeWriter;
 
-const USUAL_LEVELS: &str = "warn,lineshaft=info";
+/// Zenoh's peer routing warns at every start that gossip is off, which is as it should be.
+const USUAL_LEVELS: &str = "warn,lineshaft=info,zenoh::net::routing::hat::peer=error";
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
 pub(crate) enum Form {

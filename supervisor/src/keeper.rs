@@ -139,7 +139,9 @@ pub(crate) enum Keeping {
 pub(crate) async fn to_the_end<T: Send + 'static>(
     work: impl Future<Output = Result<T, Status>> + Send + 'static,
 ) -> Result<T, Status> {
-    tokio::spawn(work.in_current_span().with_current_context()).await.map_err(|error| Status::internal(error.to_string()))?
+    tokio::spawn(work.in_current_span().with_current_context())
+        .await
+        .map_err(|error| Status::internal(error.to_string()))?
 }
 
 impl Keeping {
