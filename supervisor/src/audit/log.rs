@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use lineshaft_proto::audit_request::Kind;
 use lineshaft_proto::{AuditEntry, AuditOutcome, AuditReply, AuditRequest};
+use prost::Message;
 use tokio::sync::Mutex;
 use tonic::Status;
 
@@ -18,6 +19,9 @@ use crate::store::{AuditKey, Store};
 const CHANGES: (&str, usize) = ("changes", 10_000);
 const REGISTERS: (&str, usize) = ("registers", 1000);
 const REFUSALS: (&str, usize) = ("refusals", 1000);
+
+/// A message that overfills the router's queue makes it close the link, which would stop the line.
+const MOST_BYTES_ON_THE_BUS: usize = 128 << 10;
 
 pub(crate) struct Log {
     nodes: Arc<Nodes>,
@@ -38,12 +42,21 @@ impl Log {
     /// Serves the other processes for as long as it is polled.
     pub(crate) async fn serve(self: &Arc<Self>) -> Status {
         let log = Arc::clone(self);
-        let answer = move |request| Arc::clone(&log).answer(request);
+        let answer = move |request| Arc::clone(&log).answer_on_the_bus(request);
         match self.nodes.client.offer(self.nodes.name(LINE), SERVICE, answer).await {
             Ok(serving) => serving.await,
             Err(error) => return nodes::status(error),
         }
         Status::unavailable("the audit log's service has closed")
+    }
+
+    async fn answer_on_the_bus(self: Arc<Self>, request: AuditRequest) -> AuditReply {
+        let reply = self.answer(request).await;
+        if reply.encoded_len() <= MOST_BYTES_ON_THE_BUS {
+            return reply;
+        }
+        let error = "that is too much of the log for a node's service; ask for less, or ask the supervisor";
+        AuditReply { error: error.to_owned(), ..AuditReply::default() }
     }
 
     pub(super) async fn answer(self: Arc<Self>, request: AuditRequest) -> AuditReply {

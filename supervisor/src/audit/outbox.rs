@@ -18,7 +18,7 @@ use crate::keeper::Keeping;
 use crate::nodes::LINE;
 
 const MOST_WAITING: usize = 10_000;
-const MOST_AT_ONCE: usize = 1000;
+const MOST_AT_ONCE: usize = 256;
 const MOST_TEXT_CHARS: usize = 200;
 const TIMEOUT: Duration = Duration::from_secs(10);
 const RETRY: Duration = Duration::from_millis(500);
