@@ -1,5 +1,6 @@
 //! Asks nodes by Zenoh queries.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use lineshaft_control::node::{Reply, Request};
@@ -9,6 +10,7 @@ use lineshaft_proto::node_request::Kind as RequestKind;
 use lineshaft_proto::{Cause, NodeReply, NodeRequest, Reading};
 use opentelemetry::context::FutureExt;
 use prost::Message;
+use tokio::sync::Mutex;
 use zenoh::Session;
 use zenoh::query::ConsolidationMode;
 
@@ -23,22 +25,29 @@ const READ_TIMEOUT: Duration = Duration::from_secs(2);
 const REQUEST_LIFE: Duration = Duration::from_secs(4);
 const REQUEST_TIMEOUT: Duration = Duration::from_secs(5);
 
+/// A read of more slots than this has a large reply.
+const FEW_SLOTS: usize = 64;
+
 /// A way to ask the nodes of a line.
 #[derive(Clone)]
 pub struct Client {
     session: Session,
     keys: Keys,
+    /// Large replies go one at a time. A burst of them would fill a link's queue, and Zenoh would then
+    /// close the link that the line's frames need.
+    one_large_reply: Arc<Mutex<()>>,
 }
 
 impl Client {
     pub(crate) fn new(session: Session, keys: Keys) -> Self {
-        Self { session, keys }
+        Self { session, keys, one_large_reply: Arc::default() }
     }
 
     /// Reads a node's state and some of its signals, from its snapshot.
     pub async fn read(&self, node: &str, slots: &[Slot]) -> Result<Reading, Error> {
         let request =
             NodeRequest { kind: Some(RequestKind::Read(wire::slots_to_wire(slots))), ..Default::default() };
+        let _turn = if slots.len() > FEW_SLOTS { Some(self.one_large_reply.lock().await) } else { None };
         match self.ask_node(node, &request, READ_TIMEOUT).await? {
             ReplyKind::Reading(reading) if reading.values.len() == slots.len() => Ok(reading),
             other => Err(wire::reply_from_wire(other)
@@ -49,6 +58,8 @@ impl Client {
 
     /// Has a node serve a request between two of its cycles.
     pub async fn request(&self, node: &str, request: &Request) -> Result<Reply, Error> {
+        let is_large = matches!(request, Request::Capture(_));
+        let _turn = if is_large { Some(self.one_large_reply.lock().await) } else { None };
         self.serve(node, wire::request_to_wire(request)).await
     }
 
