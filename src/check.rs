@@ -51,7 +51,7 @@ pub(crate) fn check(path: &Path) -> Outcome {
     }
     match line.warnings.len() {
         0 => writeln!(out, "{} is valid.", path.display())?,
-        count => writeln!(out, "{} is valid, but see the {count} above.", path.display())?,
+        _ => writeln!(out, "{} is valid, but see above for what may go wrong.", path.display())?,
     }
     Ok(())
 }
