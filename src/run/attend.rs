@@ -92,7 +92,7 @@ async fn show(line: &Api, signals: &mut StopSignals, screen: &Screen, duty: Duty
     {
         tracing::warn!("the demo did not start: {}", refusal.message());
     }
-    let (mut stopping, mut last_state) = (false, String::new());
+    let (mut stopping, mut told) = (false, false);
     loop {
         let status = status(line).await?;
         let state = status.state.clone();
@@ -112,8 +112,9 @@ async fn show(line: &Api, signals: &mut StopSignals, screen: &Screen, duty: Duty
             }
             () = tokio::time::sleep(REFRESH) => {}
         }
-        // Given again at each change, in case a client has started the line meanwhile.
-        if stopping && std::mem::replace(&mut last_state, state.clone()) != state {
+        // Given again if a client has started the line meanwhile.
+        let winding_down = ["quick-stopping", "releasing", "faulted", "estopped"].contains(&state.as_str());
+        if stopping && !(std::mem::replace(&mut told, true) && winding_down) {
             command(line, "quick-stop").await?;
             command(line, "off").await?;
         }

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 use lineshaft_config::line::Machine;
 use lineshaft_config::{Address, Directory};
 use lineshaft_control::node::{Health, Refusal, Reply, Request};
 use lineshaft_control::signal::Slot;
+use lineshaft_control::time::CYCLE;
 use lineshaft_node::{Client, Error};
 use lineshaft_proto::Reading;
 use tokio::task::JoinSet;
@@ -86,6 +88,22 @@ impl Nodes {
 
     pub(crate) async fn read_node(&self, node: usize, slots: &[Slot]) -> Result<Reading, Status> {
         self.client.read(self.name(node), slots).await.map_err(status)
+    }
+
+    /// Returns once a frame that `node` makes after this call has been consumed.
+    pub(crate) async fn let_frames_arrive(&self, node: usize) -> Result<(), Status> {
+        // One cycle may be under way; the next makes the frame, and the one after consumes it.
+        let arrived = self.read_node(node, &[]).await?.cycle + 3;
+        loop {
+            tokio::time::sleep(Duration::from_secs_f64(CYCLE)).await;
+            match self.read_node(node, &[]).await? {
+                reading if reading.cycle >= arrived => return Ok(()),
+                reading if !is_running(&reading) || reading.cycle + 3 < arrived => {
+                    return Err(self.not_running(node));
+                }
+                _ => {}
+            }
+        }
     }
 
     /// Reads signals of any nodes, and the latest of their cycles. Those of one node come from one

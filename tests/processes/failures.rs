@@ -56,8 +56,13 @@ fn the_line_runs_through_a_killed_supervisor_which_then_adopts_it() {
     assert!(samples(&tension).len() > 50);
     assert!(samples(&tension).iter().all(|tension| (tension / 300.0 - 1.0).abs() < 0.05));
     assert!(samples(&speed).iter().all(|speed| (speed * 60.0 / 200.0 - 1.0).abs() < 0.002));
+
+    // An acknowledged stop is with the drives, whatever then becomes of the supervisor.
     server.command("stop");
-    server.wait_until("line.state", "stopped");
+    mill.kill("supervisor");
+    lead.wait_until("reference_speed", "0 m/s");
+    mill.start("supervisor");
+    mill.server("supervisor").wait_until("line.state", "stopped");
 }
 
 #[test]

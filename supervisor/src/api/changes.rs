@@ -106,6 +106,10 @@ impl Api {
             deed.new.clone_from(&state);
         }
         self.audit.record(&caller, "command", [deed], None);
+        if node == LINE {
+            // Once the drives hold the orders, they outlive this supervisor.
+            self.nodes.let_frames_arrive(LINE).await?;
+        }
         let changes = Change::all(node, writes);
         let values = if changes.is_empty() { Vec::new() } else { self.write(&caller, changes).await? };
         Ok(CommandResponse { state, values })
