@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand};
 
+use crate::run::{Joining, NodeArguments, RunArguments, Serving};
 use crate::security::{CredentialsFolder, IssueArguments, Security};
+use crate::test::TestArguments;
 
-const USUAL_ADDRESS: &str = "127.0.0.1:50051";
+pub(crate) const USUAL_ADDRESS: &str = "127.0.0.1:50051";
 
 /// Controls and simulates multi-section paper and converting lines. It is not a safety system.
 #[derive(Parser)]
@@ -59,6 +61,10 @@ pub(crate) enum Command {
     },
     #[command(flatten)]
     Client(ClientCommand),
+    /// List, apply, compare, save, export and import recipes
+    Recipe(crate::recipe::RecipeArguments),
+    #[command(flatten)]
+    Fieldbus(crate::fieldbus::FieldbusCommand),
     /// Run the Zenoh router that separate processes meet at
     Router {
         /// Where to listen. Port 0 takes a free one
@@ -80,82 +86,6 @@ pub(crate) enum Command {
     Plant(Joining),
     /// Make the certificates and tokens for a line
     Credentials(IssueArguments),
-}
-
-#[derive(Args)]
-pub(crate) struct RunArguments {
-    /// The line file. Without it, a built-in demo starts by itself
-    pub(crate) line: Option<PathBuf>,
-    #[command(flatten)]
-    pub(crate) serving: Serving,
-    #[command(flatten)]
-    pub(crate) security: Security,
-}
-
-#[derive(Args)]
-pub(crate) struct Joining {
-    /// The line file. Every process needs the same
-    pub(crate) line: PathBuf,
-    /// The router's address. The process waits until it is up
-    #[arg(long, value_name = "ADDR")]
-    pub(crate) router: String,
-    #[command(flatten)]
-    pub(crate) security: Security,
-}
-
-#[derive(Args)]
-pub(crate) struct NodeArguments {
-    #[command(flatten)]
-    pub(crate) joining: Joining,
-    /// The node's name in the line file
-    pub(crate) name: String,
-    /// Where to serve gRPC [default: a free port on 127.0.0.1]
-    #[arg(long, value_name = "ADDR")]
-    pub(crate) grpc: Option<String>,
-}
-
-#[derive(Args)]
-pub(crate) struct Serving {
-    /// The folder for retained values and events [default: lineshaft-state/NAME; the demo keeps none]
-    #[arg(long, value_name = "DIR")]
-    pub(crate) state: Option<PathBuf>,
-    /// Where to serve gRPC. Port 0 takes a free one
-    #[arg(long, value_name = "ADDR", default_value = USUAL_ADDRESS)]
-    pub(crate) grpc: String,
-}
-
-#[derive(Args)]
-pub(crate) struct TestArguments {
-    /// The line file
-    pub(crate) line: PathBuf,
-    /// The scenario files. With several, each one's name is added to the names of the files written
-    #[arg(required = true, value_name = "SCENARIO")]
-    pub(crate) scenarios: Vec<PathBuf>,
-    /// Write the line's signals, a row for each cycle
-    #[arg(long, value_name = "FILE")]
-    pub(crate) csv: Option<PathBuf>,
-    /// Write every edge of every limit switch
-    #[arg(long, value_name = "FILE")]
-    pub(crate) edges: Option<PathBuf>,
-    /// Write each recording of the drives' analyzers into this folder
-    #[arg(long, value_name = "DIR")]
-    pub(crate) captures: Option<PathBuf>,
-    /// How the nodes exchange frames. Both give the same result
-    #[arg(long, value_enum, default_value_t = Transport::Direct, ignore_case = true)]
-    pub(crate) transport: Transport,
-    /// Be only the plant, and use the supervisor and nodes that have joined this router. It implies Zenoh
-    #[arg(long, value_name = "ADDR")]
-    pub(crate) router: Option<String>,
-    #[command(flatten)]
-    pub(crate) credentials: CredentialsFolder,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum Transport {
-    /// In memory, on one thread
-    Direct,
-    /// As actors, through Zenoh
-    Zenoh,
 }
 
 #[derive(Args)]

@@ -6,8 +6,10 @@ mod cli;
 mod client;
 mod deploy;
 mod failure;
+mod fieldbus;
 mod hosting;
 mod init;
+mod recipe;
 mod run;
 mod security;
 mod shake;
@@ -45,6 +47,8 @@ fn main() -> ExitCode {
         Command::Init { dir } => init::init(&dir),
         Command::Blocks { name } => blocks::describe(name.as_deref()),
         Command::Block { name, table, period } => blocks::run(&name, &table, period.as_deref()),
+        Command::Recipe(arguments) => recipe::call(arguments),
+        Command::Fieldbus(command) => fieldbus::print(command),
         Command::Client(command) => client::call(command),
     };
     let (code, message) = match result {

@@ -9,6 +9,7 @@ pub mod backup;
 pub mod csv;
 mod directory;
 pub mod line;
+pub mod recipe;
 mod scalar;
 pub mod scenario;
 mod source;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use lineshaft_config::line::fieldbus::Fieldbuses;
 use lineshaft_config::line::{Design, Machine};
 use lineshaft_config::{Directory, Line};
 use lineshaft_control::node::{Blueprint, Node};
@@ -18,7 +19,10 @@ pub struct Simulation {
     pub directory: Directory,
     /// The signature of its line file.
     pub signature: u32,
-    designs: Vec<Design>,
+    /// Its fieldbuses.
+    pub fieldbuses: Fieldbuses,
+    /// What each controller is, in the directory's order.
+    pub designs: Vec<Design>,
     sections: Vec<SectionSlots>,
     pub(crate) cams: Vec<CamSlots>,
 }
@@ -26,7 +30,7 @@ pub struct Simulation {
 impl Simulation {
     /// Adds a plant to `line`.
     pub fn new(line: Line) -> Self {
-        let Line { machine, mut nodes, signature, .. } = line;
+        let Line { machine, mut nodes, fieldbuses, signature, .. } = line;
         let mut plant = Blueprint::new(Directory::PLANT);
         let (mut sections, mut cams) = (Vec::new(), Vec::new());
         for (blueprint, design) in &mut nodes {
@@ -49,7 +53,7 @@ impl Simulation {
         let (blueprints, designs): (Vec<_>, _) = nodes.into_iter().unzip();
         let directory =
             Directory::new(blueprints.into_iter().chain([plant]).map(Arc::new).collect(), machine.web.width);
-        Self { machine, directory, signature, designs, sections, cams }
+        Self { machine, directory, signature, fieldbuses, designs, sections, cams }
     }
 
     /// Every node at power-up, in the directory's order. `seed` seeds the sensors' noise.

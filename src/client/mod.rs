@@ -1,6 +1,6 @@
 //! The commands that talk to a running line by gRPC.
 
-mod connect;
+pub(crate) mod connect;
 pub(crate) mod print;
 
 use std::io::{self, Write};
@@ -23,7 +23,7 @@ fn assignment(name: &str, value: &str) -> Assignment {
 }
 
 /// Writes `path` whole or not at all, so that a failure does not cost the backup that was there.
-fn replace(path: &std::path::Path, text: &str) -> io::Result<()> {
+pub(crate) fn replace(path: &std::path::Path, text: &str) -> io::Result<()> {
     if path.exists() && !path.is_file() {
         return std::fs::write(path, text);
     }

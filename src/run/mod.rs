@@ -2,6 +2,7 @@
 //!
 //! The calling thread scans. gRPC, the disk and the terminal are served by other threads.
 
+mod arguments;
 mod attend;
 pub(crate) mod router;
 mod screen;
@@ -19,13 +20,14 @@ use lineshaft_supervisor::{Api, Guard, Keeper, Nodes, Store};
 use tokio::net::TcpListener;
 use tokio::runtime::Runtime;
 
+pub(crate) use self::arguments::{Joining, NodeArguments, RunArguments, Serving};
 use self::attend::{Attendant, Duty};
 use self::screen::Screen;
 use self::signals::StopSignals;
-use crate::cli::{Joining, NodeArguments, RunArguments, Serving};
+
 use crate::failure::{Failure, Outcome};
 use crate::security::{Holder, Security};
-use crate::{check, hosting, init};
+use crate::{check, fieldbus, hosting, init};
 
 const FREE_PORT: &str = "127.0.0.1:0";
 
@@ -150,6 +152,8 @@ impl<'a> Part<'a> {
             .iter()
             .map(|(_, address)| address.map(bind).transpose())
             .collect::<Outcome<Vec<_>>>()?;
+        let hosted: Vec<usize> = self.nodes.iter().map(|(node, _)| *node).collect();
+        let fieldbuses = fieldbus::Servers::bind(&self.simulation, &hosted, self.security, runtime)?;
         let store = self
             .state
             .as_deref()
@@ -193,6 +197,9 @@ impl<'a> Part<'a> {
 
         let stop = Arc::new(AtomicBool::new(false));
         let apis: Vec<Api> = services.iter().map(|(api, _)| api.clone()).collect();
+        for serving in fieldbuses.start(&self.simulation, &apis, &host, runtime)? {
+            screen.note(&serving);
+        }
         let attendant = Attendant { services, keeper, signals, screen: screen.clone(), duty: self.duty };
         let ousted = membership.as_ref().map(Membership::ousted);
         let attending = runtime.spawn({

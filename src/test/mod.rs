@@ -1,5 +1,6 @@
 //! `lineshaft test`.
 
+mod arguments;
 mod progress;
 mod zenoh;
 
@@ -17,10 +18,12 @@ use lineshaft_control::time::seconds;
 use lineshaft_sim_plant::run::{self, EdgeList, Observer, Rig, Trace};
 use lineshaft_sim_plant::{Direct, Simulation};
 
+pub(crate) use self::arguments::TestArguments;
+use self::arguments::Transport;
 use self::progress::Progress;
 use self::zenoh::Stage;
 use crate::check;
-use crate::cli::{TestArguments, Transport};
+
 use crate::failure::{Failure, Outcome};
 
 /// More events than this are counted but not listed.

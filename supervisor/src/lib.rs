@@ -7,9 +7,12 @@ mod access;
 mod api;
 mod audit;
 mod backup;
+pub mod console;
+pub mod gateway;
 mod journal;
 mod keeper;
 mod nodes;
+mod recipes;
 mod settings;
 mod store;
 

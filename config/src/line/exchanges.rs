@@ -4,10 +4,12 @@ use lineshaft_control::names;
 use lineshaft_control::node::{Consumed, OnLoss, Produced};
 use lineshaft_control::signal::{Access, Signal, Slot};
 use lineshaft_control::time::{CYCLE, cycles, seconds};
+use serde::Deserialize;
 use toml::Spanned;
 
 use super::drive::Draft;
-use super::file::{ConsumerEntry, ExchangeEntry};
+use super::fieldbus::Fieldbuses;
+use super::file::{Value, Word};
 use crate::source::{Error, Source};
 
 /// A drive produces and consumes this many at most, together.
@@ -16,6 +18,25 @@ const MOST_SIGNALS: usize = 256;
 /// The exchanges that Lineshaft itself gives a drive.
 const STANDARD: [&str; 3] = ["autoscan", "converter", "host_port"];
 
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ExchangeEntry {
+    name: Word,
+    producer: Word,
+    signals: Spanned<Vec<Word>>,
+    period: Option<Value>,
+    #[serde(default)]
+    consumer: Vec<ConsumerEntry>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ConsumerEntry {
+    node: Word,
+    timeout: Option<Value>,
+    on_loss: Option<Word>,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Loss {
     Hold,
@@ -23,7 +44,12 @@ enum Loss {
     Trip,
 }
 
-pub(super) fn add(source: &Source, entries: &[ExchangeEntry], drafts: &mut [Draft]) -> Result<(), Error> {
+pub(super) fn add(
+    source: &Source,
+    entries: &[ExchangeEntry],
+    drafts: &mut [Draft],
+    _fieldbuses: &mut Fieldbuses,
+) -> Result<(), Error> {
     let mut counts = vec![0; drafts.len()];
     let mut enrol = |name: &Spanned<String>, drafts: &[Draft]| {
         let drive =

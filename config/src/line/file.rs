@@ -3,11 +3,13 @@
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::exchanges::ExchangeEntry;
+use super::fieldbus::ListenEntry;
 use crate::application::{BlockEntry, CalibrationEntry};
 use crate::scalar::{Entries, Scalar};
 
-type Value = Spanned<Scalar>;
-type Word = Spanned<String>;
+pub(super) type Value = Spanned<Scalar>;
+pub(super) type Word = Spanned<String>;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -33,6 +35,8 @@ pub(super) struct LineFile {
     pub(super) pls: Vec<PlsEntry>,
     #[serde(default)]
     pub(super) interface: Vec<InterfaceEntry>,
+    #[serde(default)]
+    pub(super) listen: Vec<Spanned<ListenEntry>>,
 }
 
 #[derive(Deserialize)]
@@ -98,25 +102,6 @@ pub(super) struct MotorEntry {
 pub(super) struct LoadCellEntry {
     pub(super) range: Option<Value>,
     pub(super) noise: Option<Value>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct ExchangeEntry {
-    pub(super) name: Word,
-    pub(super) producer: Word,
-    pub(super) signals: Spanned<Vec<Word>>,
-    pub(super) period: Option<Value>,
-    #[serde(default)]
-    pub(super) consumer: Vec<ConsumerEntry>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct ConsumerEntry {
-    pub(super) node: Word,
-    pub(super) timeout: Option<Value>,
-    pub(super) on_loss: Option<Word>,
 }
 
 #[derive(Deserialize)]

@@ -2,12 +2,14 @@
 
 mod drive;
 mod exchanges;
+pub mod fieldbus;
 mod file;
 mod interface;
 mod machine;
 mod model;
 mod parameters;
 mod pls;
+mod retune;
 mod sizing;
 mod tuning;
 
@@ -25,10 +27,12 @@ use lineshaft_control::program::Declared;
 use lineshaft_control::signal::Signal;
 
 pub use model::*;
+pub use retune::web_settings;
 pub use sizing::Sizing;
 pub use tuning::Tuning;
 
 use self::drive::{Draft, Pace, Plan};
+use self::fieldbus::Fieldbuses;
 use self::file::LineFile;
 use crate::application;
 use crate::directory::Directory;
@@ -71,6 +75,8 @@ pub struct Line {
     /// The supervisor, then a drive for each section, then the other nodes. They are wired to each
     /// other, but not yet to a plant.
     pub nodes: Vec<(Blueprint, Design)>,
+    /// Its fieldbuses.
+    pub fieldbuses: Fieldbuses,
     /// What is doubtful but does not keep the line from running.
     pub warnings: Vec<Error>,
     /// The same for two files that mean the same, whatever their comments and layout.
@@ -106,7 +112,9 @@ impl Line {
             tension_time: source.measure_or(&file.tension_time, 2.0, "s", 0.1..=15.0)?,
         };
 
-        let nodes = nodes(source, &file, &Plan { machine: &machine, tuning, pace })?;
+        let mut fieldbuses = Fieldbuses::default();
+        let mut nodes = nodes(source, &file, &Plan { machine: &machine, tuning, pace }, &mut fieldbuses)?;
+        fieldbuses.read(source, &file.listen, &machine, &mut nodes)?;
         let signature = signature(&machine, &nodes);
         let application_files = file
             .section
@@ -114,7 +122,7 @@ impl Line {
             .filter_map(|section| section.application.as_ref())
             .filter_map(|name| Some((name.span(), application::file_named(name.get_ref(), source)?)))
             .collect();
-        Ok(Self { machine, sizing, tuning, nodes, warnings, signature, application_files })
+        Ok(Self { machine, sizing, tuning, nodes, fieldbuses, warnings, signature, application_files })
     }
 }
 
@@ -139,9 +147,14 @@ fn signature(machine: &Machine, nodes: &[(Blueprint, Design)]) -> u32 {
     hasher.finalize()
 }
 
-fn nodes(source: &Rc<Source>, file: &LineFile, plan: &Plan<'_>) -> Result<Vec<(Blueprint, Design)>, Error> {
+fn nodes(
+    source: &Rc<Source>,
+    file: &LineFile,
+    plan: &Plan<'_>,
+    fieldbuses: &mut Fieldbuses,
+) -> Result<Vec<(Blueprint, Design)>, Error> {
     let (machine, width) = (plan.machine, plan.machine.web.width);
-    let (mut drives, fieldbuses) = drives(source, file, plan)?;
+    let (mut drives, profidrives) = drives(source, file, plan, fieldbuses)?;
     let modules = file
         .interface
         .iter()
@@ -156,7 +169,7 @@ fn nodes(source: &Rc<Source>, file: &LineFile, plan: &Plan<'_>) -> Result<Vec<(B
 
     let mut nodes = Vec::new();
     for (((mut blueprint, mut design), fieldbus), (entry, section)) in
-        drives.into_iter().zip(fieldbuses).zip(file.section.iter().zip(&machine.sections))
+        drives.into_iter().zip(profidrives).zip(file.section.iter().zip(&machine.sections))
     {
         let catalog = &mut blueprint.catalog;
         let given = parameters::apply(source, &entry.parameters, catalog, width)?;
@@ -191,7 +204,12 @@ fn nodes(source: &Rc<Source>, file: &LineFile, plan: &Plan<'_>) -> Result<Vec<(B
 type Drives = (Vec<(Blueprint, DriveDesign)>, Vec<Option<ProfidriveSignals>>);
 
 /// Every drive's outputs are declared before any input is wired, so that drives can read each other's.
-fn drives(source: &Rc<Source>, file: &LineFile, plan: &Plan<'_>) -> Result<Drives, Error> {
+fn drives(
+    source: &Rc<Source>,
+    file: &LineFile,
+    plan: &Plan<'_>,
+    fieldbuses: &mut Fieldbuses,
+) -> Result<Drives, Error> {
     let mut drafts: Vec<Draft> = (0..file.section.len()).map(|position| plan.draft(position)).collect();
     let autoscans: Vec<Produced> =
         drafts.iter().map(|draft| draft.blueprint.produced[Core::AUTOSCAN].clone()).collect();
@@ -218,7 +236,7 @@ fn drives(source: &Rc<Source>, file: &LineFile, plan: &Plan<'_>) -> Result<Drive
             );
         }
     }
-    exchanges::add(source, &file.exchange, &mut drafts)?;
+    exchanges::add(source, &file.exchange, &mut drafts, fieldbuses)?;
 
     let mut drives = (Vec::new(), Vec::new());
     for (((Draft { mut blueprint, core, fieldbus }, declared), application), entry) in

@@ -1,6 +1,7 @@
 //! Scenario files: what happens to a line, and what must then be true.
 
 mod expect;
+mod faults;
 mod step;
 
 use std::path::Path;
@@ -10,7 +11,8 @@ use serde::Deserialize;
 use toml::Spanned;
 
 pub use expect::{Expectation, Limit};
-pub use step::{Action, FAULTS, Outage, PlantFault, Step};
+pub use faults::{FAULTS, PlantFault};
+pub use step::{Action, Outage, Step};
 
 use self::expect::ExpectEntry;
 use self::step::StepEntry;

@@ -10,6 +10,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::Context;
+use super::faults::FAULTS;
 use crate::directory::{Address, Directory};
 use crate::scalar::{Entries, Scalar};
 use crate::source::Error;
@@ -86,38 +87,6 @@ pub struct Step {
     /// If it should be refused: text that the refusal must contain.
     pub refused: Option<String>,
 }
-
-/// A fault that a scenario can inject: a name for writing one of the plant's signals.
-#[derive(Debug, Clone, Copy)]
-pub struct PlantFault {
-    /// Its name after `fault =`.
-    pub name: &'static str,
-    /// The signal, after `plant.NODE.`.
-    pub signal: &'static str,
-    /// The value written, unless the step gives one.
-    pub value: Option<f64>,
-}
-
-const fn fault(name: &'static str, signal: &'static str, value: Option<f64>) -> PlantFault {
-    PlantFault { name, signal, value }
-}
-
-/// Every fault of the plant.
-pub const FAULTS: &[PlantFault] = &[
-    fault("web-break", "web_break", Some(1.0)),
-    fault("jam", "jammed", Some(1.0)),
-    fault("load-torque", "load_torque", None),
-    fault("tach-loss", "tach_gain_1", Some(0.0)),
-    fault("tach-2-loss", "tach_gain_2", Some(0.0)),
-    fault("field-loss", "field_most", Some(0.0)),
-    fault("field-stuck", "field_least", Some(100.0)),
-    fault("current-error", "current_error", None),
-    fault("supply-voltage", "supply_volts", None),
-    fault("supply-frequency", "line_freq", None),
-    fault("control-power", "control_power", Some(0.0)),
-    fault("heat-sink", "heat_sink", None),
-    fault("resolver-loss", "resolver_broken", Some(1.0)),
-];
 
 const LINK_FAULTS: [(&str, Disturbance); 2] =
     [("exchange-loss", Disturbance::Silence), ("exchange-layout", Disturbance::WrongLayout)];

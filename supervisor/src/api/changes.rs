@@ -32,7 +32,7 @@ impl Api {
         self.nodes.directory.signal(address).measure(value)
     }
 
-    pub(super) async fn set_as(self, caller: Caller, changes: Vec<Change>) -> Result<Vec<Value>, Status> {
+    pub(crate) async fn set_as(self, caller: Caller, changes: Vec<Change>) -> Result<Vec<Value>, Status> {
         let directory = &self.nodes.directory;
         let permit = |&Change { address, .. }: &Change| {
             caller.require(
@@ -69,7 +69,7 @@ impl Api {
         Ok(changes.iter().map(|change| self.value(change.address, change.value)).collect())
     }
 
-    pub(super) async fn command_as(
+    pub(crate) async fn command_as(
         self,
         caller: Caller,
         node: usize,
@@ -115,7 +115,7 @@ impl Api {
         Ok(CommandResponse { state, values })
     }
 
-    pub(super) async fn force_as(self, caller: Caller, address: Address, value: f64) -> Result<(), Status> {
+    pub(crate) async fn force_as(self, caller: Caller, address: Address, value: f64) -> Result<(), Status> {
         let deed = Deed {
             subject: self.nodes.directory.name(address),
             old: self.shown(address).await,
@@ -131,7 +131,7 @@ impl Api {
     }
 
     /// Releases one input, or all, of each of some nodes.
-    pub(super) async fn release_as(
+    pub(crate) async fn release_as(
         self,
         caller: Caller,
         releases: Vec<(usize, Option<Slot>)>,
@@ -169,7 +169,7 @@ impl Api {
         result
     }
 
-    pub(super) async fn restore_as(
+    pub(crate) async fn restore_as(
         self,
         caller: Caller,
         request: RestoreRequest,

@@ -33,11 +33,11 @@ const MOST_WATCHES: usize = 128;
 /// The API of one node. The supervisor's reaches the whole line.
 #[derive(Clone)]
 pub struct Api {
-    nodes: Arc<Nodes>,
-    node: usize,
-    keeping: Keeping,
-    guard: Arc<Guard>,
-    audit: Arc<Outbox>,
+    pub(crate) nodes: Arc<Nodes>,
+    pub(crate) node: usize,
+    pub(crate) keeping: Keeping,
+    pub(crate) guard: Arc<Guard>,
+    pub(crate) audit: Arc<Outbox>,
     watches: Arc<Semaphore>,
 }
 
@@ -54,7 +54,7 @@ impl Api {
         self.audit.settle().await;
     }
 
-    fn keeper(&self) -> Result<Arc<Keeper>, Status> {
+    pub(crate) fn keeper(&self) -> Result<Arc<Keeper>, Status> {
         match &self.keeping {
             Keeping::Here(keeper) if self.node == LINE => Ok(Arc::clone(keeper)),
             _ => Err(Status::failed_precondition("only the supervisor serves this")),

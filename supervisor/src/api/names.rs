@@ -27,7 +27,7 @@ fn plausible(name: &str) -> Result<&str, Status> {
 
 impl Api {
     /// The node called `name`. With no name it is this one, or none in particular on the supervisor.
-    pub(super) fn find_node(&self, name: &str) -> Result<Option<usize>, Status> {
+    pub(crate) fn find_node(&self, name: &str) -> Result<Option<usize>, Status> {
         if name.is_empty() {
             return Ok((self.node != LINE).then_some(self.node));
         }
@@ -46,13 +46,13 @@ impl Api {
     }
 
     /// As [`Api::find_node`], with every node where there is none in particular.
-    pub(super) fn find_nodes(&self, name: &str) -> Result<Vec<usize>, Status> {
+    pub(crate) fn find_nodes(&self, name: &str) -> Result<Vec<usize>, Status> {
         Ok(self
             .find_node(name)?
             .map_or_else(|| (0..self.nodes.directory.nodes().len()).collect(), |node| vec![node]))
     }
 
-    pub(super) fn find(&self, name: &str) -> Result<Address, Status> {
+    pub(crate) fn find(&self, name: &str) -> Result<Address, Status> {
         let directory = &self.nodes.directory;
         let full = directory.find(plausible(name)?);
         let found = match full {
@@ -68,12 +68,12 @@ impl Api {
         found.map_err(|problem| Status::not_found(problem.to_string()))
     }
 
-    pub(super) fn find_all(&self, names: &[String]) -> Result<Vec<Address>, Status> {
+    pub(crate) fn find_all(&self, names: &[String]) -> Result<Vec<Address>, Status> {
         bounded(names)?.iter().map(|name| self.find(name)).collect()
     }
 
     /// A value without the word that it would stand for.
-    pub(super) fn plain_value(&self, address: Address, number: f64) -> Value {
+    pub(crate) fn plain_value(&self, address: Address, number: f64) -> Value {
         let directory = &self.nodes.directory;
         Value {
             name: directory.name(address),
@@ -83,13 +83,13 @@ impl Api {
         }
     }
 
-    pub(super) fn value(&self, address: Address, number: f64) -> Value {
+    pub(crate) fn value(&self, address: Address, number: f64) -> Value {
         let word = self.nodes.directory.word(address, number).unwrap_or_default().to_owned();
         Value { word, ..self.plain_value(address, number) }
     }
 
     /// A value in `unit`, or in its own if that is empty.
-    pub(super) fn value_in(&self, address: Address, number: f64, unit: &str) -> Result<Value, Status> {
+    pub(crate) fn value_in(&self, address: Address, number: f64, unit: &str) -> Result<Value, Status> {
         let value = self.value(address, number);
         if unit.is_empty() || !value.word.is_empty() {
             return Ok(value);
@@ -103,7 +103,7 @@ impl Api {
     }
 
     /// Reads signals that `node` is known to have, and the cycle that they are from.
-    pub(super) async fn read_named<const N: usize>(
+    pub(crate) async fn read_named<const N: usize>(
         &self,
         node: usize,
         names: [&str; N],

@@ -1,0 +1,1 @@
+//! Allen-Bradley CSP.
