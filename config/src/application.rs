@@ -276,6 +276,7 @@ impl Application {
             unit: checked_unit(source, &entry.unit)?,
             about: entry.about.clone(),
             origin: self.origin(source, entry.name.span()),
+            sheet: source.path().file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             spec,
             task,
             numbered_from,

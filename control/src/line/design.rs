@@ -2,7 +2,8 @@
 
 use super::adopt::{Adoption, Memo};
 use super::drives::{DriveView, Drives};
-use super::{Sequencer, State, WindDown};
+use super::state::COMMANDS;
+use super::{Sequencer, State, WindDown, permits};
 use crate::drive::{Common, Core};
 use crate::fault::Fault;
 use crate::node::{Blueprint, Consumed, Device, Produced};
@@ -146,6 +147,14 @@ impl LineDesign {
     /// Any node's subscription to the orders, which arrive in its `copy`.
     pub fn orders_to(&self, supervisor: &Blueprint, ok: Slot, copy: &Orders) -> Consumed {
         supervisor.produced[0].subscribe(ok, self.orders.slots().into_iter().zip(copy.slots()))
+    }
+
+    /// The commands that a supervisor with this table refuses, each with the reason. The table does not
+    /// show that a stop follows a jog, so another jog counts as refused until the line stands.
+    pub fn refusals(&self, table: &Table) -> Vec<(&'static str, String)> {
+        let state = State::ALL.get(table.choice(self.signals.state)).copied().unwrap_or(State::Listening);
+        let refusal = |command| permits::check(command, state, state, &self.drives, table).err();
+        COMMANDS.into_iter().filter_map(|(name, command)| Some((name, refusal(command)?))).collect()
     }
 
     /// The supervisor at power-up.

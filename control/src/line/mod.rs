@@ -6,6 +6,7 @@
 mod adopt;
 mod design;
 mod drives;
+mod permits;
 mod state;
 
 pub(crate) use adopt::Memo;
@@ -26,8 +27,6 @@ const SETTLE_TIME: f64 = 0.3;
 const PULSE_TIME: f64 = 0.15;
 /// An order reaches the drives, and their answer comes back, well within this.
 const ANSWER_TIME: f64 = 0.25;
-
-const UNHEARD: &str = "wait until it has heard the drives";
 
 const NOT_STARTED: Event = Event::new(
     Severity::Warning,
@@ -199,27 +198,14 @@ impl Sequencer {
     }
 
     /// `goal` is [`State::Stopped`] for tension alone.
-    fn start(&mut self, goal: State, scan: &mut Scan<'_>) -> Result<(), String> {
+    fn start(&mut self, goal: State, scan: &mut Scan<'_>) {
         match (self.state, goal) {
-            (State::Faulted | State::Estopped, _) => return Err("give `reset` first".to_owned()),
-            (State::Listening, _) => return Err(UNHEARD.to_owned()),
-            (State::QuickStopping, _) => return Err("wait until it has stopped".to_owned()),
-            (State::Off, _) => {
-                self.drives.check_ready(scan.table)?;
-                self.enter(State::Tensioning, Some(goal), scan);
-            }
-            _ if let Some(name) = self.drives.first_deaf(scan.table) => {
-                return Err(format!("{name} does not hear the supervisor"));
-            }
+            (State::Off, _) => self.enter(State::Tensioning, Some(goal), scan),
             (State::Tensioning | State::Releasing, State::Stopped) => self.then = self.then.or(Some(goal)),
             (State::Tensioning | State::Releasing, _) => self.then = Some(goal),
             (_, State::Stopped) => self.then = None,
-            (state, State::Jogging) if state != State::Stopped && self.motion != State::Jogging => {
-                return Err("a jog starts from standstill".to_owned());
-            }
             _ => self.enter(goal, None, scan),
         }
-        Ok(())
     }
 
     /// A stop is never refused, and never softens one that is under way.
@@ -237,11 +223,8 @@ impl Sequencer {
         }
     }
 
-    fn reset(&mut self, scan: &mut Scan<'_>) -> Result<(), String> {
-        if self.state == State::Listening {
-            return Err(UNHEARD.to_owned());
-        } else if self.state.needs_reset() {
-            self.drives.check_at_rest(scan.table)?;
+    fn reset(&mut self, scan: &mut Scan<'_>) {
+        if self.state.needs_reset() {
             self.enter(State::Releasing, None, scan);
             if self.wind_down == WindDown::Braking {
                 self.wind_down = WindDown::Slackening;
@@ -249,26 +232,22 @@ impl Sequencer {
             (scan.table[self.signals.fault], scan.table[self.signals.fault_section]) = (0.0, 0.0);
             scan.record(Fault::CLEARED);
         } else if self.state != State::Off {
-            return Ok(());
+            return;
         }
         self.resetting_until = scan.cycle + cycles(PULSE_TIME + ANSWER_TIME);
-        Ok(())
     }
 
     fn obey(&mut self, command: Command, scan: &mut Scan<'_>) -> Result<(), String> {
+        permits::check(command, self.state, self.motion, &self.drives, scan.table)?;
         match command {
-            Command::Start(goal) => self.start(goal, scan)?,
-            Command::Hold if matches!(self.state, State::Running | State::Threading | State::Holding) => {
-                self.enter(State::Holding, None, scan);
-            }
-            Command::Hold if self.state == State::Listening => return Err(UNHEARD.to_owned()),
-            Command::Hold => return Err("there is no ramp to hold".to_owned()),
+            Command::Start(goal) => self.start(goal, scan),
+            Command::Hold => self.enter(State::Holding, None, scan),
             Command::Stop(how, then) => self.stop(how, then, scan),
             Command::Estop => {
                 self.record_first(Fault::Estop, 0, scan);
                 self.enter(State::Estopped, None, scan);
             }
-            Command::Reset => self.reset(scan)?,
+            Command::Reset => self.reset(scan),
         }
         Ok(())
     }

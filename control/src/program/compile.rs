@@ -153,7 +153,8 @@ impl<'a> Declared<'a> {
                     .about(format!("Feeds pin {} of {} block {}.", pin.name, block.spec.name, block.name));
                 links.push(catalog.add(link));
             }
-            blocks.push(Compiled { spec: block.spec, task: block.task, links, outputs });
+            let (name, sheet) = (block.name.clone(), block.sheet.clone());
+            blocks.push(Compiled { name, sheet, spec: block.spec, task: block.task, links, outputs });
         }
         Ok(Listing { blocks, tables })
     }

@@ -62,6 +62,8 @@ pub struct Connection<T> {
 pub struct BlockUse {
     /// Its name, which is also the name of its first output's signal.
     pub name: String,
+    /// The name of the file that it was written in. A drawing gives each file a sheet.
+    pub sheet: String,
     /// Its type.
     pub spec: &'static crate::block::Spec,
     /// How often it runs.

@@ -24,15 +24,28 @@ pub struct Listing {
     tables: Slot,
 }
 
+/// One block of a [`Listing`].
 #[derive(Debug, Clone)]
-struct Compiled {
-    spec: &'static Spec,
+pub struct Compiled {
+    /// Its name.
+    pub name: String,
+    /// As [`BlockUse::sheet`].
+    pub sheet: String,
+    /// Its type.
+    pub spec: &'static Spec,
     task: Task,
-    links: Vec<Slot>,
-    outputs: Vec<Slot>,
+    /// The link of each input pin.
+    pub links: Vec<Slot>,
+    /// The signal of each output pin.
+    pub outputs: Vec<Slot>,
 }
 
 impl Listing {
+    /// The blocks, in the order written.
+    pub fn blocks(&self) -> &[Compiled] {
+        &self.blocks
+    }
+
     /// The task of each block.
     pub fn tasks(&self) -> impl Iterator<Item = Task> {
         self.blocks.iter().map(|block| block.task)

@@ -16,6 +16,7 @@ fn gain(name: &str, task: Task, inputs: &[(&str, &str)]) -> BlockUse {
         about: None,
         inputs: inputs.iter().map(connection).collect(),
         outputs: Vec::new(),
+        sheet: String::new(),
         numbered_from: 0,
         origin: Origin(0),
     }
