@@ -1,6 +1,7 @@
 //! The one set of signal names that scenarios, CSV, the command line and gRPC share.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use lineshaft_control::names;
 use lineshaft_control::node::Blueprint;
@@ -22,7 +23,8 @@ pub struct Address {
 #[derive(Debug, Clone)]
 pub struct Directory {
     nodes: Vec<Arc<Blueprint>>,
-    web_width: f64,
+    /// The bits of an `f64`. Clones share it, so that all follow a recipe's web.
+    web_width: Arc<AtomicU64>,
 }
 
 impl Directory {
@@ -33,7 +35,16 @@ impl Directory {
 
     /// A directory of `nodes`. The web's width lets a tension be given per unit of width.
     pub fn new(nodes: Vec<Arc<Blueprint>>, web_width: f64) -> Self {
-        Self { nodes, web_width }
+        Self { nodes, web_width: Arc::new(web_width.to_bits().into()) }
+    }
+
+    /// Makes tensions per unit of width mean a web this wide, here and in every clone.
+    pub fn set_web_width(&self, width: f64) {
+        self.web_width.store(width.to_bits(), Ordering::Relaxed);
+    }
+
+    fn web_width(&self) -> f64 {
+        f64::from_bits(self.web_width.load(Ordering::Relaxed))
     }
 
     /// The nodes.
@@ -84,7 +95,7 @@ impl Directory {
 
     /// The value that `given` means for a signal. Its range is not checked.
     pub fn value(&self, address: Address, given: &Scalar) -> Result<f64, Problem> {
-        let value = given.for_signal(&self.nodes[address.node].catalog, address.slot, self.web_width);
+        let value = given.for_signal(&self.nodes[address.node].catalog, address.slot, self.web_width());
         value.map_err(|problem| self.about(address, problem))
     }
 
@@ -106,7 +117,7 @@ impl Directory {
     /// A signal's `value` in another unit.
     pub fn convert(&self, address: Address, value: f64, unit: &str) -> Result<f64, Problem> {
         let own = &self.signal(address).unit;
-        let converted = units::convert(1.0, unit, own, Some(self.web_width)).map(|size| value / size);
+        let converted = units::convert(1.0, unit, own, Some(self.web_width())).map(|size| value / size);
         converted.map_err(|problem| self.about(address, problem))
     }
 

@@ -41,7 +41,7 @@ pub(super) struct LineFile {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct WebEntry {
+pub(crate) struct WebEntry {
     pub(super) width: Value,
     pub(super) caliper: Value,
     pub(super) modulus: Value,

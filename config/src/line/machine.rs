@@ -124,7 +124,7 @@ impl Reader<'_> {
         })
     }
 
-    fn web(&self, entry: &WebEntry) -> Result<Web, Error> {
+    pub(super) fn web(&self, entry: &WebEntry) -> Result<Web, Error> {
         let source = self.source;
         let width = source.measure(&entry.width, "m", 0.001..=20.0)?;
         let web = Web {

@@ -12,6 +12,7 @@ mod pls;
 mod retune;
 mod sizing;
 mod tuning;
+pub(crate) mod web;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -26,6 +27,7 @@ use lineshaft_control::profidrive::{Profidrive, ProfidriveSignals};
 use lineshaft_control::program::Declared;
 use lineshaft_control::signal::Signal;
 
+pub(crate) use file::WebEntry;
 pub use model::*;
 pub use retune::web_settings;
 pub use sizing::Sizing;
@@ -278,5 +280,6 @@ fn supervisor(
     setpoint.default =
         source.measure_or(&file.speed_setpoint, plan.pace.thread_speed, "m/s", 0.0..=machine.top_speed)?;
     parameters::apply(source, &file.parameters, &mut blueprint.catalog, machine.web.width)?;
+    web::declare(&mut blueprint.catalog, machine.web);
     Ok((blueprint, design))
 }
