@@ -120,6 +120,11 @@ impl DrivePort {
         self.signals
     }
 
+    /// What its registers stand for.
+    pub fn mappings(&self) -> impl Iterator<Item = Mapping> {
+        self.mappings.all()
+    }
+
     /// The port's part of [`Device::settings_changed`](crate::node::Device::settings_changed).
     pub fn settings_changed(&mut self, table: &mut Table, changed: &[(Slot, f64)]) {
         self.mappings.set_aside(table, changed);

@@ -106,6 +106,11 @@ impl Mappings {
         Ok(())
     }
 
+    pub(super) fn all(&self) -> impl Iterator<Item = Mapping> {
+        let read = self.read.iter().map(|(_, mapping)| *mapping);
+        self.written.iter().map(|written| written.mapping).chain(read)
+    }
+
     /// Overwrites the parameters with the host's values, and lists those that changed.
     pub(super) fn apply(&mut self, image: &Image, scan: &mut Scan<'_>, changed: &mut Vec<(Slot, f64)>) {
         for written in &mut self.written {

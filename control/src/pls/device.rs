@@ -287,7 +287,9 @@ impl Device for Pls {
     fn check_write(&self, proposed: &Table, written: &[(Slot, f64)]) -> Result<(), Refusal> {
         let mut table = proposed.clone();
         self.erase(self.erased_by(proposed, written), &mut table);
-        rules::check(&self.layout.settings, &table, written).map_err(|violation| self.refuse(&violation))
+        rules::check_reported(self.layout.signals.common.invalid_word, &table)
+            .and_then(|()| rules::check(&self.layout.settings, &table, written))
+            .map_err(|violation| self.refuse(&violation))
     }
 
     fn settings_changed(&mut self, table: &mut Table, changed: &[(Slot, f64)]) {

@@ -138,6 +138,16 @@ pub(super) fn check(settings: &Settings, table: &Table, written: &[(Slot, f64)])
     add_on.within(settings.add_on.outputs, 3, 0.0, WORD_MAX)
 }
 
+/// Refuses a word that a fieldbus could not turn into a setting, so that it shows like any other error.
+pub(super) fn check_reported(invalid_word: Slot, table: &Table) -> Verdict {
+    let place = table[invalid_word] as usize;
+    if place == 0 {
+        return Ok(());
+    }
+    let cause = "the host sent a value that has no meaning there".to_owned();
+    Err(Attribute::new(table, place >> 8).violation(Code::InvalidValue, invalid_word, place & 0xFF, cause))
+}
+
 fn check_groups(all: Attribute<'_>, groups: &[GroupSettings]) -> Verdict {
     let words_of = |group: usize| all.after(6 * group);
     for (i, group) in groups.iter().enumerate() {

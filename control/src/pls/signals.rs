@@ -101,6 +101,8 @@ crate::signals! {
         home_position = Signal::whole().volatile(0.0),
         /// Counts that `tune-offset` and `tune-output` add, -32768 to 32767.
         tune_step = Signal::whole().volatile(1.0),
+        /// How a fieldbus reports a word that means nothing: 256 × attribute + word. The write is refused with code 1.
+        invalid_word = word().volatile(0.0),
     }
 }
 

@@ -44,6 +44,11 @@ fn a_refusal_names_the_signal_the_cause_the_range_and_the_code() {
 }
 
 #[test]
+fn a_word_that_a_fieldbus_reports_shows_as_an_invalid_value() {
+    assert_refused(&[("invalid_word=8832", [1, 34, 128])]);
+}
+
+#[test]
 fn groups() {
     assert_refused(&[
         ("group_1.scale=1", [1, 1, 1]),
