@@ -1,125 +1,109 @@
 //! `lineshaft test`.
 
 mod arguments;
+mod json;
+mod outputs;
 mod progress;
+mod suite;
+mod text;
 mod zenoh;
 
-use std::fmt::Write as _;
-use std::fs::File;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, BufWriter, Write};
 use std::sync::Arc;
 
 use lineshaft_config::csv::write_capture;
-use lineshaft_config::{Directory, Line, Scenario};
+use lineshaft_config::{Directory, Line};
 use lineshaft_control::drive::CAPTURES;
-use lineshaft_control::node::{Reply, Request, Severity};
-use lineshaft_control::time::seconds;
+use lineshaft_control::node::{Reply, Request};
 use lineshaft_sim_plant::run::{self, EdgeList, Observer, Rig, Trace};
 use lineshaft_sim_plant::{Direct, Simulation};
 
 pub(crate) use self::arguments::TestArguments;
 use self::arguments::Transport;
+use self::outputs::{Outputs, create};
 use self::progress::Progress;
+use self::suite::{Job, Plan, Suite};
 use self::zenoh::Stage;
 use crate::check;
-
 use crate::failure::{Failure, Outcome};
 
-/// More events than this are counted but not listed.
-const MOST_EVENTS: usize = 20;
+/// Writes the results of all scenarios in one format.
+type Format = fn(&[Suite<'_>], &Directory, &mut dyn Write) -> io::Result<()>;
 
 pub(crate) fn test(arguments: &TestArguments) -> Outcome {
     let simulation = Arc::new(Simulation::new(check::warn(Line::load(&arguments.line)?)?));
-    let load = |path: &PathBuf| Scenario::load(path, &simulation.directory);
-    let scenarios = arguments.scenarios.iter().map(load).collect::<Result<Vec<_>, _>>()?;
-    let router = arguments.router.as_deref();
-    let uses_zenoh = matches!(arguments.transport, Transport::Zenoh) || router.is_some();
-    let stage = uses_zenoh.then(|| Stage::open(&simulation, router, &arguments.credentials)).transpose()?;
-    let mut failed = 0;
-    for (position, scenario) in scenarios.iter().enumerate() {
-        let outputs = Outputs::of(arguments, position)?;
-        let outcome = match &stage {
-            None => {
-                play(&simulation, scenario, &outputs, &mut Direct::new(simulation.power_up(scenario.seed)))?
-            }
-            Some(stage) => stage
-                .with_rig(&simulation, scenario.seed, |rig| play(&simulation, scenario, &outputs, rig))?,
-        };
-        failed += usize::from(!outcome.passed());
-        say(&report(&arguments.scenarios[position], scenario, &outcome, &simulation.directory));
+    let plans = Plan::load_all(arguments, &simulation.directory)?;
+    outputs::check(arguments, plans.iter().flat_map(Plan::jobs))?;
+    // Made now, so that a wrong path costs no run, and no older result outlives one that breaks off.
+    let mut files = Vec::new();
+    for (path, format) in [(&arguments.json, json::write as Format)] {
+        files.extend(path.as_ref().map(|path| create(path).map(|file| (path, file, format))).transpose()?);
     }
-    say(&format!("{} of {} scenarios passed\n", scenarios.len() - failed, scenarios.len()));
+    let suites = play_all(arguments, &simulation, &plans)?;
+    let (failed, all) = (suites.iter().filter(|suite| !suite.passed()).count(), suites.len());
+    let _ = writeln!(io::stdout(), "{} of {all} scenarios passed", all - failed);
+    for (path, file, format) in files {
+        let mut out = BufWriter::new(file);
+        let written = format(&suites, &simulation.directory, &mut out).and_then(|()| out.flush());
+        written.map_err(|error| Failure::Failed(format!("cannot write {}: {error}", path.display())))?;
+    }
     if failed > 0 {
-        return Err(Failure::Failed(format!("{failed} of {} scenarios failed", scenarios.len())));
+        return Err(Failure::Failed(format!("{failed} of {all} scenarios failed")));
     }
     Ok(())
 }
 
-/// The exit status must tell how the scenarios went even if nobody reads the text.
-fn say(text: &str) {
-    let _ = io::stdout().write_all(text.as_bytes());
-}
-
-/// Where one scenario's files go.
-struct Outputs {
-    csv: Option<PathBuf>,
-    edges: Option<PathBuf>,
-    captures: Option<PathBuf>,
-}
-
-impl Outputs {
-    fn of(arguments: &TestArguments, position: usize) -> Outcome<Self> {
-        let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        let mut own = stem(&arguments.scenarios[position]);
-        if arguments.scenarios[..position].iter().any(|earlier| stem(earlier) == own) {
-            own = format!("{own}-{}", position + 1);
+/// Plays every case, and prints each result in the order of the command line and the sweeps.
+fn play_all<'a>(
+    arguments: &TestArguments,
+    simulation: &Arc<Simulation>,
+    plans: &'a [Plan<'a>],
+) -> Outcome<Vec<Suite<'a>>> {
+    let mut jobs = plans.iter().flat_map(Plan::jobs);
+    let progress = Progress::new(
+        plans.iter().flat_map(|plan| std::iter::repeat_n(plan.scenario.last_cycle, plan.cases())),
+    );
+    let mut suites: Vec<Suite<'a>> = plans.iter().map(Suite::new).collect();
+    let mut take = |(job, outcome): (Job<'a>, Outcome<run::Outcome>)| {
+        let outcome = outcome?;
+        if let Some(suite) = suites.iter_mut().find(|suite| !suite.is_complete()) {
+            suite.add(job.case, outcome);
+            progress.say(&text::news(suite, &simulation.directory));
         }
-        let name = |path: &Option<PathBuf>| match path {
-            Some(path) if arguments.scenarios.len() > 1 => {
-                let extension =
-                    path.extension().map(|extension| format!(".{}", extension.display())).unwrap_or_default();
-                Some(path.with_file_name(format!("{}-{own}{extension}", stem(path))))
-            }
-            _ => path.clone(),
+        Outcome::Ok(())
+    };
+    let play = |job: &Job<'_>, rig: &mut dyn Rig| {
+        play(simulation, job, &Outputs::of(arguments, job), &progress, rig)
+    };
+    let router = arguments.router.as_deref();
+    if matches!(arguments.transport, Transport::Zenoh) || router.is_some() {
+        // A line's keys are its own, so only one case can be on the bus.
+        let stage = Stage::open(simulation, router, &arguments.credentials)?;
+        jobs.try_for_each(|job| {
+            let outcome = stage.with_rig(simulation, job.case.seed, |rig| play(&job, rig));
+            take((job, outcome))
+        })?;
+    } else {
+        let work = |job: Job<'a>| {
+            let outcome = play(&job, &mut Direct::new(simulation.power_up(job.case.seed)));
+            (job, outcome)
         };
-        let outputs = Self {
-            csv: name(&arguments.csv),
-            edges: name(&arguments.edges),
-            captures: name(&arguments.captures),
-        };
-        let inputs: Vec<PathBuf> = arguments
-            .scenarios
-            .iter()
-            .chain([&arguments.line])
-            .filter_map(|path| path.canonicalize().ok())
-            .collect();
-        let is_input = |path: &&PathBuf| path.canonicalize().is_ok_and(|path| inputs.contains(&path));
-        match outputs.csv.iter().chain(&outputs.edges).find(is_input) {
-            Some(path) => {
-                Err(Failure::BadInput(format!("{} is an input; write to another file", path.display())))
-            }
-            None if outputs.csv.is_some() && outputs.csv == outputs.edges => {
-                Err(Failure::BadInput("--csv and --edges name the same file".to_owned()))
-            }
-            None => Ok(outputs),
-        }
+        run::in_order(jobs, arguments.jobs, work, take)?;
     }
-}
-
-fn create(path: &Path) -> Outcome<File> {
-    File::create(path).map_err(Failure::cannot_write(path))
+    Ok(suites)
 }
 
 fn play(
     simulation: &Simulation,
-    scenario: &Scenario,
+    Job { plan, case }: &Job<'_>,
     outputs: &Outputs,
+    progress: &Progress,
     rig: &mut dyn Rig,
 ) -> Outcome<run::Outcome> {
+    let scenario = &plan.scenario;
     let unwritten =
         |error: io::Error| Failure::Failed(format!("the run's files could not be written: {error}"));
-    let mut observers: Vec<Box<dyn Observer>> = vec![Box::new(Progress::new(scenario.last_cycle))];
+    let mut observers: Vec<Box<dyn Observer>> = vec![Box::new(progress.part(scenario.last_cycle))];
     if let Some(path) = &outputs.csv {
         observers.push(Box::new(Trace::new(simulation, scenario, create(path)?).map_err(unwritten)?));
     }
@@ -129,7 +113,7 @@ fn play(
     if let Some(folder) = &outputs.captures {
         std::fs::create_dir_all(folder).map_err(Failure::cannot_write(folder))?;
     }
-    let outcome = run::run(simulation, scenario, rig, &mut observers).map_err(unwritten)?;
+    let outcome = run::run(simulation, scenario, case, rig, &mut observers).map_err(unwritten)?;
     for (position, node) in simulation.directory.nodes().iter().enumerate() {
         for (folder, name) in outputs.captures.iter().flat_map(|folder| CAPTURES.map(|name| (folder, name))) {
             if let Ok(Reply::Capture(capture)) = rig.request(position, &Request::Capture(name.to_owned())) {
@@ -139,40 +123,4 @@ fn play(
         }
     }
     Ok(outcome)
-}
-
-fn report(path: &Path, scenario: &Scenario, outcome: &run::Outcome, directory: &Directory) -> String {
-    let mark = |passed| if passed { "pass" } else { "FAIL" };
-    let mut lines = Vec::new();
-    for (node, event) in outcome.events.iter().take(MOST_EVENTS) {
-        let kind = if event.severity == Severity::FirstOut { "first out: " } else { "" };
-        let detail = if event.detail.is_empty() { String::new() } else { format!(" ({})", event.detail) };
-        lines.push(format!(
-            "{:9.3} s  {}: {kind}{}{detail}",
-            seconds(event.cycle),
-            directory.nodes()[*node].name,
-            event.name
-        ));
-    }
-    if outcome.events.len() > MOST_EVENTS {
-        lines.push(format!("and {} more events", outcome.events.len() - MOST_EVENTS));
-    }
-    lines.extend(outcome.failed_steps.iter().map(|step| format!("{}  {step}", mark(false))));
-    lines.extend(
-        outcome
-            .verdicts
-            .iter()
-            .map(|verdict| format!("{}  {}", mark(verdict.passed()), verdict.describe(directory))),
-    );
-    let mut text = format!(
-        "{}  {} ({} s, seed {})\n",
-        mark(outcome.passed()),
-        path.display(),
-        seconds(scenario.last_cycle),
-        scenario.seed
-    );
-    for line in lines {
-        let _ = writeln!(text, "  {line}");
-    }
-    text
 }

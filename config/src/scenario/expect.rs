@@ -1,132 +1,247 @@
-//! `[[expect]]`: what a signal must be, and when.
+//! `[[expect]]`: what must be true, and when.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use lineshaft_control::signal::{Kind, UNBOUNDED};
-use lineshaft_control::time::cycles;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::Context;
+use super::condition::{self, Condition, ConditionEntry, Limit, NearEntry, Target, Tolerance};
+use super::events::{self, EventFilter};
+use super::shapes::{self, Many};
+use super::{Context, Moment, Value, Word, pattern};
 use crate::directory::Address;
 use crate::scalar::Scalar;
 use crate::source::Error;
 
-type Value = Spanned<Scalar>;
-
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct ExpectEntry {
-    signal: Spanned<String>,
+    name: Option<Word>,
     at: Option<Value>,
     from: Option<Value>,
     to: Option<Value>,
-    near: Option<Value>,
+    r#while: Option<Many<ConditionEntry>>,
+    after: Option<Value>,
+    signal: Option<Many<String>>,
+    near: Option<NearEntry>,
     within: Option<Value>,
     above: Option<Value>,
     below: Option<Value>,
-    is: Option<Value>,
+    is: Option<Many<Scalar>>,
+    settles_in: Option<Value>,
+    overshoot: Option<Value>,
+    event: Option<Word>,
+    on: Option<Word>,
+    severity: Option<Word>,
+    count: Option<Spanned<u64>>,
+    at_least: Option<Spanned<u64>>,
+    at_most: Option<Spanned<u64>>,
 }
 
-/// What a signal must be.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Limit {
-    /// No further from `target` than `tolerance`.
-    Near {
-        /// The value aimed at.
-        target: f64,
-        /// The greatest distance allowed.
-        tolerance: f64,
-    },
-    /// From the first value to the second. Either may be infinite.
-    Between(f64, f64),
-    /// Exactly this.
-    Is(f64),
-}
-
-impl Limit {
-    /// How far `value` lies beyond the limit; zero or less where it is within.
-    pub fn excess(self, value: f64) -> f64 {
-        match self {
-            Self::Near { target, tolerance } => (value - target).abs() - tolerance,
-            Self::Between(least, most) => (least - value).max(value - most),
-            Self::Is(wanted) => f64::from(value != wanted),
-        }
-    }
-}
-
-/// A limit that a signal must keep in every cycle of a window.
+/// Something that must be true of a window of time.
 #[derive(Debug, Clone)]
 pub struct Expectation {
-    /// The signal.
-    pub signal: Address,
-    /// The window, in cycles.
-    pub window: RangeInclusive<u64>,
-    /// The limit.
-    pub limit: Limit,
+    /// What its author calls it.
+    pub name: Option<String>,
+    /// Where it is in its file.
+    pub line: usize,
+    /// The window's first cycle.
+    pub from: Moment,
+    /// Its last cycle, if that is not the run's.
+    pub to: Option<Moment>,
+    /// What must be true.
+    pub demand: Demand,
 }
 
-pub(super) fn read(context: &Context<'_>, entry: &ExpectEntry) -> Result<Expectation, Error> {
-    let refuse = |cause: &str, fix: &str| context.source.error(entry.signal.span(), cause, fix);
-    let signal = context.signal(entry.signal.get_ref(), entry.signal.span())?;
-    let cycle_or =
-        |time: &Option<Value>, default| time.as_ref().map_or(Ok(default), |time| context.cycle(time));
-    let window = match (&entry.at, &entry.from, &entry.to) {
-        (Some(at), None, None) => context.cycle(at)?..=context.cycle(at)?,
-        (None, from, to) => cycle_or(from, 0)?..=cycle_or(to, cycles(context.duration))?,
-        _ => {
-            return Err(refuse(
-                "this expectation has both `at` and a window",
-                "keep `at`, or `from` and `to`",
-            ));
-        }
+/// What an expectation asks for.
+#[derive(Debug, Clone)]
+pub enum Demand {
+    /// Signals keep their limits.
+    Signals {
+        /// Their names as written.
+        written: String,
+        /// One for each signal.
+        checks: Vec<Check>,
+        /// The cycles for which a check's gates must have been true before it counts.
+        after: u64,
+    },
+    /// Events happen this many times.
+    Events(EventFilter, RangeInclusive<u64>),
+}
+
+/// The part of an expectation that concerns one signal.
+#[derive(Debug, Clone)]
+pub struct Check {
+    /// The signal and its limit.
+    pub condition: Condition,
+    /// How it is held to the limit.
+    pub measure: Measure,
+    /// It counts only while all these are true.
+    pub gates: Vec<Condition>,
+}
+
+/// How a signal is held to its limit.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Measure {
+    /// In every cycle.
+    Always,
+    /// From this many cycles into the window.
+    Settling(u64),
+    /// Only beyond the target, as seen from its first value. A percentage is one of that step.
+    Overshoot,
+}
+
+/// The expectations of one entry: two if it limits both settling and overshoot.
+pub(super) fn read(context: &Context<'_>, entry: Spanned<ExpectEntry>) -> Result<Vec<Expectation>, Error> {
+    let (whole, mut entry) = (entry.span(), entry.into_inner());
+    let subject = ConditionEntry {
+        signal: entry.signal.take(),
+        near: entry.near.take(),
+        within: entry.within.take(),
+        above: entry.above.take(),
+        below: entry.below.take(),
+        is: entry.is.take(),
+        event: entry.event.take(),
+        on: entry.on.take(),
+        severity: entry.severity.take(),
     };
-    if window.is_empty() {
-        return Err(refuse("this expectation ends before it starts", "put `from` before `to`"));
+    let place = subject.signal_key().unwrap_or(whole);
+    let (from, to) = window(context, &entry, place.clone())?;
+    let demands = if subject.is_event() {
+        context.count_checks(1, place.clone())?;
+        vec![Demand::Events(events::read(context, &subject)?, counts(context, &entry)?)]
+    } else {
+        of_signals(context, &entry, &subject, place.clone())?
+    };
+    let (name, line) = (entry.name.map(Spanned::into_inner), context.line(place.start));
+    Ok(demands.into_iter().map(|demand| Expectation { name: name.clone(), line, from, to, demand }).collect())
+}
+
+fn window(
+    context: &Context<'_>,
+    entry: &ExpectEntry,
+    place: Range<usize>,
+) -> Result<(Moment, Option<Moment>), Error> {
+    let refuse = |cause: &str, fix: &str| Err(context.source.error(place.clone(), cause, fix));
+    let moment = |time: &Option<Value>| time.as_ref().map(|time| context.moment(time)).transpose();
+    match (moment(&entry.at)?, moment(&entry.from)?, moment(&entry.to)?) {
+        (Some(at), None, None) => Ok((at, Some(at))),
+        (Some(_), ..) => {
+            refuse("this expectation has both `at` and a window", "keep `at`, or `from` and `to`")
+        }
+        (None, Some(from), Some(to)) if from.step == to.step && from.cycles > to.cycles => {
+            refuse("this expectation ends before it starts", "put `from` before `to`")
+        }
+        (None, from, to) => Ok((from.unwrap_or_default(), to)),
     }
-    let is_number = matches!(context.directory.signal(signal).kind, Kind::Analog | Kind::Whole | Kind::Bit);
-    let value_or = |value: &Option<Value>, default| {
-        value.as_ref().map_or(Ok(default), |value| context.value(signal, value))
-    };
-    let limit = match (&entry.is, &entry.near, &entry.within, entry.above.is_some() || entry.below.is_some())
-    {
-        (Some(is), None, None, false) => Limit::Is(context.value(signal, is)?),
-        _ if !is_number => return Err(refuse("this signal is a word, not a number", "compare it with `is`")),
-        (None, Some(near), Some(within), false) => {
-            let target = context.value(signal, near)?;
-            Limit::Near { target, tolerance: tolerance(context, signal, target, within)? }
-        }
-        (None, None, None, true) => {
-            match (value_or(&entry.above, f64::NEG_INFINITY)?, value_or(&entry.below, f64::INFINITY)?) {
-                (least, most) if least > most => {
-                    return Err(refuse("no value can meet this expectation", "put `above` under `below`"));
-                }
-                (least, most) => Limit::Between(least, most),
-            }
-        }
-        _ => {
-            return Err(refuse(
-                "an expectation needs exactly one limit",
-                "give `near` with `within`, or `above` and `below`, or `is`",
-            ));
-        }
-    };
-    Ok(Expectation { signal, window, limit })
 }
 
-/// A percentage is a share of the target, unless the signal is itself in percent.
-fn tolerance(context: &Context<'_>, signal: Address, target: f64, within: &Value) -> Result<f64, Error> {
-    let refuse = |cause: &str, fix: &str| Err(context.source.error(within.span(), cause, fix));
-    let relative = within.get_ref().to_string().trim_end().ends_with('%')
-        && context.directory.signal(signal).unit != "%";
-    match relative {
-        true if target == 0.0 => {
-            refuse("a percentage of zero allows nothing", "give `within` in the signal's unit")
-        }
-        true => Ok(target.abs() * context.source.measure(within, "%", 0.0..=UNBOUNDED)? / 100.0),
-        false => match context.value(signal, within)? {
-            tolerance if tolerance < 0.0 => refuse("`within` is negative", "leave out the sign"),
-            tolerance => Ok(tolerance),
+fn counts(context: &Context<'_>, entry: &ExpectEntry) -> Result<RangeInclusive<u64>, Error> {
+    let times = [&entry.after, &entry.settles_in, &entry.overshoot].into_iter().flatten().map(Spanned::span);
+    context.refuse_stray(times.chain(entry.r#while.iter().map(Spanned::span)), "`signal`")?;
+    let number = |given: &Option<Spanned<u64>>| given.as_ref().map(|given| *given.get_ref());
+    match (&entry.count, &entry.at_least, number(&entry.at_most)) {
+        (None, None, None) => Ok(1..=u64::MAX),
+        (None, None, Some(most)) => Ok(0..=most),
+        (Some(count), None, None) => Ok(*count.get_ref()..=*count.get_ref()),
+        (Some(count), ..) => Err(context.source.error(
+            count.span(),
+            "`count` is exact",
+            "keep it, or `at_least` and `at_most`",
+        )),
+        (None, Some(least), most) => match *least.get_ref()..=most.unwrap_or(u64::MAX) {
+            range if range.is_empty() || range == (0..=u64::MAX) => Err(context.source.error(
+                least.span(),
+                "this count can never be met, or never be missed",
+                "give `at_least` from 1 to `at_most`",
+            )),
+            range => Ok(range),
         },
+    }
+}
+
+fn of_signals(
+    context: &Context<'_>,
+    entry: &ExpectEntry,
+    subject: &ConditionEntry,
+    place: Range<usize>,
+) -> Result<Vec<Demand>, Error> {
+    let counts = [&entry.count, &entry.at_least, &entry.at_most].into_iter().flatten().map(Spanned::span);
+    context.refuse_stray(counts, "`event`")?;
+    context
+        .refuse_stray(entry.after.iter().filter(|_| entry.r#while.is_none()).map(Spanned::span), "`while`")?;
+    let of_a_step = entry.settles_in.as_ref().or(entry.overshoot.as_ref());
+    if let Some(key) = of_a_step.filter(|_| entry.r#while.is_some() || entry.at.is_some()) {
+        return Err(context.source.error(
+            key.span(),
+            "settling and overshoot are measured over one window, not with `while` or `at`",
+            "name the step that starts it, and give that name in `from`",
+        ));
+    }
+    let mut gates = Vec::new();
+    if let Some(many) = &entry.r#while {
+        for gate in shapes::items(context.source, many)? {
+            let (names, span) = gate.names(context, many.span())?;
+            gates.extend(names.iter().map(|name| (gate, name.as_str(), span.clone())));
+        }
+    }
+    let references = gates.iter().filter_map(|(gate, ..)| Some(gate.reference()?.get_ref().as_str()));
+    let needed: Vec<&str> = gates.iter().map(|(_, name, _)| *name).chain(references).collect();
+    let signals = subject.signals(context, place.clone(), &needed)?;
+    context.count_checks(signals.len() * gates.len(), place.clone())?;
+
+    let written = subject.names(context, place.clone())?.0.join(", ");
+    let after = entry.after.as_ref().map_or(Ok(0), |time| context.cycle(time))?;
+    let demand = |measure, limit: &dyn Fn(Address) -> Result<Condition, Error>| {
+        let check = |&signal: &Address| {
+            let node = pattern::owner(context.directory, signal);
+            let gates = gates.iter().map(|(gate, name, span)| {
+                let signal =
+                    pattern::bind(context.directory, name, node).map_err(context.at(span.clone()))?;
+                gate.on(context, signal, span.clone())
+            });
+            Ok(Check { condition: limit(signal)?, measure, gates: gates.collect::<Result<_, _>>()? })
+        };
+        let checks = signals.iter().map(check).collect::<Result<_, Error>>()?;
+        Ok(Demand::Signals { written: written.clone(), checks, after })
+    };
+    let limit = |signal| subject.on(context, signal, place.clone());
+    let mut demands = Vec::new();
+    match (&entry.settles_in, &entry.overshoot) {
+        (Some(time), _) => demands.push(demand(Measure::Settling(context.cycle(time)?), &limit)?),
+        (None, None) => demands.push(demand(Measure::Always, &limit)?),
+        (None, Some(_)) => {
+            let limits = [&subject.within, &subject.above, &subject.below].into_iter().flatten();
+            let limits = limits.map(Spanned::span).chain(subject.is.iter().map(Spanned::span));
+            context.refuse_stray(limits, "`settles_in`")?;
+        }
+    }
+    if let Some(most) = &entry.overshoot {
+        demands.push(demand(Measure::Overshoot, &|signal| overshoot(context, subject, signal, most))?);
+    }
+    Ok(demands)
+}
+
+fn overshoot(
+    context: &Context<'_>,
+    subject: &ConditionEntry,
+    signal: Address,
+    most: &Value,
+) -> Result<Condition, Error> {
+    let near = subject.near.as_ref().filter(|_| condition::is_number(context, signal));
+    match near.map(|near| condition::target(context, signal, near)).transpose()? {
+        Some(target @ Target::Fixed(_)) => {
+            let is_share = most.get_ref().to_string().trim_end().ends_with('%');
+            let tolerance = match condition::tolerance(context, signal, most)? {
+                Tolerance::Absolute(percent) if is_share => Tolerance::Percent(percent),
+                tolerance => tolerance,
+            };
+            Ok(Condition { signal, limit: Limit::Near(target, tolerance) })
+        }
+        _ => Err(context.source.error(
+            most.span(),
+            "overshoot needs the number that the signal steps to",
+            "give `near` with a value",
+        )),
     }
 }

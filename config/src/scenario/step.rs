@@ -9,21 +9,26 @@ use lineshaft_control::time::cycles;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::Context;
+use super::condition::ConditionEntry;
 use super::faults::FAULTS;
+use super::shapes::Many;
+use super::wait::{self, Wait};
+use super::{Context, Moment, Value, Word, pattern};
 use crate::directory::{Address, Directory};
 use crate::scalar::{Entries, Scalar};
 use crate::source::Error;
 
-type Word = Spanned<String>;
-
-/// By this time the nodes have heard from each other, so the line can be started.
-const ACQUAINTED: f64 = 0.1;
+/// By this many seconds after power-up the nodes have heard from each other, so the line can be started.
+pub const ACQUAINTED: f64 = 0.1;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct StepEntry {
-    at: Spanned<Scalar>,
+    pub(super) name: Option<Word>,
+    at: Option<Value>,
+    when: Option<Many<ConditionEntry>>,
+    after: Option<Value>,
+    timeout: Option<Value>,
     #[serde(default)]
     set: Entries,
     #[serde(default)]
@@ -36,6 +41,8 @@ pub(super) struct StepEntry {
     on: Option<Word>,
     value: Option<Spanned<Scalar>>,
     refused: Option<String>,
+    #[serde(default)]
+    end: bool,
 }
 
 /// One thing to do.
@@ -49,6 +56,16 @@ pub enum Action {
     Fail(usize, Outage),
     /// Ends it.
     Restore(usize, Outage),
+}
+
+impl Action {
+    pub(super) fn write(settings: impl IntoIterator<Item = (Address, f64)>) -> Self {
+        let mut writes: BTreeMap<usize, Vec<(Slot, f64)>> = BTreeMap::new();
+        for (address, value) in settings {
+            writes.entry(address.node).or_default().push((address.slot, value));
+        }
+        Self::Write(writes)
+    }
 }
 
 /// A way for a node to drop out of the line.
@@ -77,46 +94,93 @@ impl Outage {
     }
 }
 
-/// An action and its time.
+/// Some actions and their time.
 #[derive(Debug, Clone)]
 pub struct Step {
-    /// It is done before this cycle.
-    pub cycle: u64,
-    /// What is done.
-    pub action: Action,
-    /// If it should be refused: text that the refusal must contain.
+    /// What other steps and expectations call it.
+    pub name: Option<String>,
+    /// Where it is in its file.
+    pub line: usize,
+    /// It is done before this cycle, or begins to wait in it.
+    pub at: Moment,
+    /// What it waits for.
+    pub wait: Option<Wait>,
+    /// It is put off until this cycle if it comes sooner.
+    pub earliest: u64,
+    /// What is done, in order.
+    pub actions: Vec<Action>,
+    /// If they should be refused: text that the refusal must contain.
     pub refused: Option<String>,
+    /// Whether its cycle is the last of the run.
+    pub ends: bool,
 }
 
 const LINK_FAULTS: [(&str, Disturbance); 2] =
     [("exchange-loss", Disturbance::Silence), ("exchange-layout", Disturbance::WrongLayout)];
 
+/// Reads the step at this position of the file.
+pub(super) fn read(
+    context: &Context<'_>,
+    entry: &Spanned<StepEntry>,
+    position: usize,
+) -> Result<Step, Error> {
+    let (place, entry) = (entry.get_ref().at.as_ref().map_or(entry.span(), Spanned::span), entry.get_ref());
+    let of_a_wait = [&entry.after, &entry.timeout].into_iter().flatten().map(Spanned::span);
+    context.refuse_stray(of_a_wait.filter(|_| entry.when.is_none()), "`when`")?;
+    let at = match (&entry.at, &entry.when) {
+        (Some(at), _) => context.moment(at)?,
+        (None, Some(_)) => Moment { step: position.checked_sub(1), cycles: 0 },
+        (None, None) => {
+            return Err(context.source.error(place, "this step has no time", "give it `at` or `when`"));
+        }
+    };
+    let wait = |when| wait::read(context, when, entry.after.as_ref(), entry.timeout.as_ref());
+    let actions = actions(context, entry)?;
+    if actions.is_empty() && entry.when.is_none() && entry.name.is_none() && !entry.end {
+        return Err(context.source.error(
+            place,
+            "this step does nothing",
+            "give it `set`, `command`, `fault`, `clear`, `force`, `release` or `end`",
+        ));
+    }
+    let needs_nodes = entry.command.is_some() && entry.refused.is_none();
+    Ok(Step {
+        name: entry.name.as_ref().map(|name| name.get_ref().clone()),
+        line: context.line(place.start),
+        at,
+        wait: entry.when.as_ref().map(wait).transpose()?,
+        earliest: if needs_nodes { cycles(ACQUAINTED.min(context.duration)) } else { 0 },
+        actions,
+        refused: entry.refused.clone(),
+        ends: entry.end,
+    })
+}
+
 /// The actions of one entry, in the order that they are done.
-pub(super) fn read(context: &Context<'_>, entry: &Spanned<StepEntry>) -> Result<Vec<Step>, Error> {
-    let (source, entry) = (context.source, entry.get_ref());
+fn actions(context: &Context<'_>, entry: &StepEntry) -> Result<Vec<Action>, Error> {
     let mut actions = Vec::new();
     if !entry.set.0.is_empty() {
-        let mut writes: BTreeMap<usize, Vec<(Slot, f64)>> = BTreeMap::new();
+        let read = if entry.refused.is_some() { pattern::settings } else { pattern::allowed_settings };
+        let mut settings = Vec::new();
         for (name, given) in &entry.set.0 {
-            let address = context.signal(name, given.span())?;
-            let value = if entry.refused.is_some() {
-                context.value(address, given)?
-            } else {
-                writable(context, address, given)?
-            };
-            writes.entry(address.node).or_default().push((address.slot, value));
+            let more = read(context.directory, name, given.get_ref()).map_err(context.at(given.span()))?;
+            settings.retain(|(address, _)| !more.contains_key(address));
+            settings.extend(more);
         }
-        actions.push(Action::Write(writes));
+        actions.push(Action::write(settings));
     }
     for (name, given) in &entry.force.0 {
-        let address = context.signal(name, given.span())?;
-        let value = context.directory.forced_value(address, given.get_ref());
-        let value = value.map_err(|problem| source.error(given.span(), problem.cause, problem.fix))?;
-        actions.push(Action::Ask(address.node, Request::Force(address.slot, value)));
+        for address in context.signals(name, given.span())? {
+            let value = context.directory.forced_value(address, given.get_ref());
+            let value = value.map_err(context.at(given.span()))?;
+            actions.push(Action::Ask(address.node, Request::Force(address.slot, value)));
+        }
     }
     for name in &entry.release {
-        let address = context.signal(name.get_ref(), name.span())?;
-        actions.push(Action::Ask(address.node, Request::Release(Some(address.slot))));
+        let signals = context.signals(name.get_ref(), name.span())?;
+        actions.extend(
+            signals.iter().map(|signal| Action::Ask(signal.node, Request::Release(Some(signal.slot)))),
+        );
     }
     for (name, inject) in [(&entry.fault, true), (&entry.clear, false)] {
         actions.extend(name.as_ref().map(|name| plant_fault(context, entry, name, inject)).transpose()?);
@@ -129,25 +193,8 @@ pub(super) fn read(context: &Context<'_>, entry: &Spanned<StepEntry>) -> Result<
         entry.on.as_ref().map(Spanned::span).filter(|_| !has_fault && entry.command.is_none()),
         entry.value.as_ref().map(Spanned::span).filter(|_| entry.fault.is_none()),
     ];
-    if let Some(span) = stray.into_iter().flatten().next() {
-        return Err(source.error(
-            span,
-            "this key has no `fault` or `command` to go with",
-            "add one, or remove the key",
-        ));
-    }
-    if actions.is_empty() {
-        return Err(source.error(
-            entry.at.span(),
-            "this step does nothing",
-            "give it `set`, `command`, `fault`, `clear`, `force` or `release`",
-        ));
-    }
-    let mut cycle = context.cycle(&entry.at)?;
-    if entry.command.is_some() && entry.refused.is_none() {
-        cycle = cycle.max(cycles(ACQUAINTED.min(context.duration)));
-    }
-    Ok(actions.into_iter().map(|action| Step { cycle, action, refused: entry.refused.clone() }).collect())
+    context.refuse_stray(stray.into_iter().flatten(), "`fault` or `command`")?;
+    Ok(actions)
 }
 
 fn writable(context: &Context<'_>, address: Address, given: &Spanned<Scalar>) -> Result<f64, Error> {
@@ -159,14 +206,10 @@ fn writable(context: &Context<'_>, address: Address, given: &Spanned<Scalar>) ->
     Ok(value)
 }
 
-fn node(context: &Context<'_>, name: &str, span: std::ops::Range<usize>) -> Result<usize, Error> {
-    context.directory.node(name).map_err(|problem| context.source.error(span, problem.cause, problem.fix))
-}
-
 fn command(context: &Context<'_>, name: &Word, on: Option<&Word>) -> Result<Action, Error> {
     let node = on.map_or_else(
-        || node(context, Directory::LINE, name.span()),
-        |on| node(context, on.get_ref(), on.span()),
+        || context.node(Directory::LINE, name.span()),
+        |on| context.node(on.get_ref(), on.span()),
     )?;
     context.source.position(name, "command", context.directory.nodes()[node].commands.iter().copied())?;
     Ok(Action::Ask(node, Request::Command(name.get_ref().clone())))
@@ -192,7 +235,7 @@ fn plant_fault(context: &Context<'_>, entry: &StepEntry, name: &Word, inject: bo
             None => outage(context, on, Outage::ALL[position - FAULTS.len() - LINK_FAULTS.len()], inject),
         };
     };
-    let node = &directory.nodes()[node(context, on.get_ref(), on.span())?].name;
+    let node = &directory.nodes()[context.node(on.get_ref(), on.span())?].name;
     let address = directory.find(&format!("{}.{node}.{}", Directory::PLANT, fault.signal)).map_err(|_| {
         let able =
             directory.nodes().iter().map(|node| &node.name).filter(|node| {
@@ -213,11 +256,11 @@ fn plant_fault(context: &Context<'_>, entry: &StepEntry, name: &Word, inject: bo
             return Err(source.error(name.span(), format!("the fault `{}` needs a size", fault.name), fix));
         }
     };
-    Ok(Action::Write(BTreeMap::from([(address.node, vec![(address.slot, value)])])))
+    Ok(Action::write([(address, value)]))
 }
 
 fn outage(context: &Context<'_>, on: &Word, outage: Outage, inject: bool) -> Result<Action, Error> {
-    let node = node(context, on.get_ref(), on.span())?;
+    let node = context.node(on.get_ref(), on.span())?;
     if outage != Outage::Partition && context.directory.nodes()[node].name == Directory::PLANT {
         let cause = format!("the plant cannot {}: it is the machine itself", outage.name());
         return Err(context.source.error(

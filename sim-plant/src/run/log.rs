@@ -1,8 +1,11 @@
 //! The events of a run, gathered from every node.
 
-use lineshaft_config::scenario::{Action, Outage};
+use std::collections::BTreeMap;
+
+use lineshaft_config::scenario::{Action, EventFilter, Outage};
 use lineshaft_config::{Address, Directory};
-use lineshaft_control::node::{EventReport, Refusal, Reply, Request};
+use lineshaft_control::node::{EventReport, Refusal, Reply, Request, Severity};
+use lineshaft_control::time::CYCLES_PER_SECOND;
 
 use super::Rig;
 use crate::Simulation;
@@ -14,6 +17,18 @@ pub(crate) struct EventLog {
     /// Each node's count of its events, and how many of them have been gathered.
     counters: Vec<(Address, u64)>,
     events: Vec<(usize, EventReport)>,
+    /// Those gathered since the last call of [`EventLog::age`], however many came before.
+    fresh: Vec<Fresh>,
+    /// The latest cycle of each fault that a node has recorded.
+    faults: BTreeMap<String, u64>,
+}
+
+struct Fresh {
+    node: usize,
+    name: String,
+    severity: Severity,
+    /// It is the supervisor's record of a fault that another event has already told of.
+    is_echo: bool,
 }
 
 impl EventLog {
@@ -21,7 +36,7 @@ impl EventLog {
         let nodes = directory.nodes().iter().enumerate();
         let counters =
             nodes.map(|(node, blueprint)| (Address { node, slot: blueprint.signals().event_count }, 0));
-        Self { counters: counters.collect(), events: Vec::new() }
+        Self { counters: counters.collect(), events: Vec::new(), fresh: Vec::new(), faults: BTreeMap::new() }
     }
 
     pub(crate) fn gather(&mut self, rig: &mut dyn Rig) {
@@ -29,12 +44,48 @@ impl EventLog {
             let count = rig.read(*counter) as u64;
             let after = std::mem::replace(seen, count);
             if count > after
-                && self.events.len() < MOST
                 && let Ok(Reply::Events(new)) = rig.request(counter.node, &Request::Events { after })
             {
-                self.events.extend(new.into_iter().map(|event| (counter.node, event)));
+                for event in new {
+                    let is_first_out = event.severity == Severity::FirstOut;
+                    let is_echo = is_first_out
+                        && self
+                            .faults
+                            .get(&event.name)
+                            .is_some_and(|cycle| cycle + CYCLES_PER_SECOND >= event.cycle);
+                    if event.severity == Severity::Fault {
+                        self.faults.insert(event.name.clone(), event.cycle);
+                    }
+                    let severity = if is_first_out { Severity::Fault } else { event.severity };
+                    if self.fresh.len() < MOST {
+                        self.fresh.push(Fresh {
+                            node: counter.node,
+                            name: event.name.clone(),
+                            severity,
+                            is_echo,
+                        });
+                    }
+                    if self.events.len() < MOST {
+                        self.events.push((counter.node, event));
+                    }
+                }
             }
         }
+    }
+
+    /// How many fresh events `filter` means. A fault and its first-out record are one event.
+    pub(super) fn count_fresh(&self, filter: &EventFilter) -> u64 {
+        let is_meant = |event: &&Fresh| {
+            filter.node.map_or(!event.is_echo, |node| node == event.node)
+                && filter.name.is_none_or(|name| name == event.name)
+                && filter.severity.is_none_or(|severity| severity == event.severity)
+        };
+        self.fresh.iter().filter(is_meant).count() as u64
+    }
+
+    /// Ends a cycle: no event is fresh any more.
+    pub(super) fn age(&mut self) {
+        self.fresh.clear();
     }
 
     /// Takes an action without losing the events of a node that it crashes or restarts.

@@ -1,20 +1,29 @@
 //! Plays a scenario in lockstep and judges it.
 
+mod judge;
 mod log;
+mod reading;
+mod sweep;
+mod timeline;
 mod trace;
 mod verdict;
+mod words;
 
 use std::io;
 
-use lineshaft_config::scenario::{Action, Outage, Step};
+use lineshaft_config::scenario::{Action, Case, Demand, Outage, Step};
 use lineshaft_config::{Address, Scenario};
 use lineshaft_control::node::{EventReport, Node, Refusal, Reply, Request};
 use lineshaft_control::time::{CYCLES_PER_SECOND, seconds};
 
 pub(crate) use log::EventLog;
+pub use sweep::{Summary, Tally, in_order, sweep};
 pub use trace::{EdgeList, Trace};
-pub use verdict::Verdict;
+pub use verdict::{Figure, Verdict};
+pub use words::title;
 
+use self::judge::Judge;
+use self::timeline::Timeline;
 use crate::Simulation;
 
 /// A line that can be stepped a cycle at a time. Nodes are numbered as in the directory.
@@ -62,10 +71,25 @@ pub trait Observer {
 pub struct Outcome {
     /// One for each expectation.
     pub verdicts: Vec<Verdict>,
-    /// Each step that was refused and should not have been, or the reverse, in words.
-    pub failed_steps: Vec<String>,
+    /// The steps that did not go as the scenario says, in order of time.
+    pub failed_steps: Vec<StepFailure>,
+    /// For each step, the cycle that it was done before.
+    pub step_cycles: Vec<Option<u64>>,
+    /// The number of the run's last cycle.
+    pub last_cycle: u64,
     /// Every node's events, with its position in the directory, in order of time.
     pub events: Vec<(usize, EventReport)>,
+}
+
+/// A step that was refused and should not have been, or the reverse, or that never happened.
+#[derive(Debug, Clone)]
+pub struct StepFailure {
+    /// When that was known.
+    pub cycle: u64,
+    /// Where the step is in its file. The opening `set` has no one place.
+    pub line: Option<usize>,
+    /// What went wrong.
+    pub text: String,
 }
 
 impl Outcome {
@@ -75,40 +99,73 @@ impl Outcome {
     }
 }
 
-/// Plays `scenario` on `rig`, which holds the nodes of `simulation` at power-up.
+/// Plays one case of `scenario` on `rig`, which holds the nodes of `simulation` at power-up with the case's seed.
 pub fn run(
     simulation: &Simulation,
     scenario: &Scenario,
+    case: &Case,
     rig: &mut dyn Rig,
     observers: &mut [Box<dyn Observer + '_>],
 ) -> io::Result<Outcome> {
     let directory = &simulation.directory;
-    let verdicts = scenario.expectations.iter().map(Verdict::new).collect();
-    let mut outcome = Outcome { verdicts, failed_steps: Vec::new(), events: Vec::new() };
+    let mut judges: Vec<Judge<'_>> = scenario.expectations.iter().map(Judge::new).collect();
+    let mut timeline = Timeline::new(&scenario.steps);
     let mut log = EventLog::new(directory);
+    let heeds_events = heeds_events(scenario);
     if !scenario.threaded {
         rig.request(simulation.plant(), &Request::Write(simulation.unthreading()))
             .map_err(io::Error::other)?;
     }
-    let mut steps = scenario.steps.iter().peekable();
-    for cycle in 0..=scenario.last_cycle {
-        while let Some(step) = steps.next_if(|step| step.cycle == cycle) {
-            outcome.failed_steps.extend(judge_step(step, log.act(simulation, &step.action, rig)));
+    let mut failed_steps = Vec::new();
+    if let Err(refusal) = act(simulation, &case.opening, rig) {
+        let text = format!("the values set before the first cycle were refused: {refusal}");
+        failed_steps.push(StepFailure { cycle: 0, line: None, text });
+    }
+    let mut cycle = 0;
+    loop {
+        let mut is_last = cycle == scenario.last_cycle;
+        while let Some(step) = timeline.next_due(cycle) {
+            is_last |= step.ends;
+            for action in &step.actions {
+                failed_steps.extend(judge_step(step, cycle, log.act(simulation, action, rig)));
+            }
         }
         rig.step();
-        outcome.verdicts.iter_mut().for_each(|verdict| verdict.judge(cycle, rig));
-        observers.iter_mut().try_for_each(|observer| observer.observe(cycle, rig))?;
-        if cycle.is_multiple_of(CYCLES_PER_SECOND) || cycle == scenario.last_cycle {
+        if heeds_events || is_last || cycle.is_multiple_of(CYCLES_PER_SECOND) {
             log.gather(rig);
         }
+        judges.iter_mut().for_each(|judge| judge.judge(cycle, rig, &timeline, &log));
+        observers.iter_mut().try_for_each(|observer| observer.observe(cycle, rig))?;
+        if let Some(timeout) = timeline.watch(cycle, rig, &log, directory) {
+            failed_steps.push(timeout);
+            log.gather(rig);
+            break;
+        }
+        if is_last {
+            failed_steps.extend(timeline.left_over(cycle, rig, directory));
+            break;
+        }
+        log.age();
+        cycle += 1;
     }
     observers.iter_mut().try_for_each(|observer| observer.finish())?;
-    outcome.events = log.in_order();
-    Ok(outcome)
+    Ok(Outcome {
+        verdicts: judges.iter().map(|judge| judge.verdict(&timeline, directory)).collect(),
+        failed_steps,
+        step_cycles: timeline.done,
+        last_cycle: cycle,
+        events: log.in_order(),
+    })
 }
 
-/// Says so if a step did not go as the scenario says.
-fn judge_step(step: &Step, result: Result<(), Refusal>) -> Option<String> {
+/// Whether events must be gathered in every cycle.
+fn heeds_events(scenario: &Scenario) -> bool {
+    scenario.expectations.iter().any(|expectation| matches!(expectation.demand, Demand::Events(..)))
+        || scenario.steps.iter().flat_map(|step| &step.wait).any(|wait| !wait.events.is_empty())
+}
+
+/// Says so if an action of a step did not go as the scenario says.
+fn judge_step(step: &Step, cycle: u64, result: Result<(), Refusal>) -> Option<StepFailure> {
     let problem = match (result, &step.refused) {
         (Ok(()), None) => return None,
         (Err(refusal), Some(wanted)) if refusal.to_string().contains(wanted) => return None,
@@ -116,7 +173,11 @@ fn judge_step(step: &Step, result: Result<(), Refusal>) -> Option<String> {
         (Err(refusal), None) => format!("was refused: {refusal}"),
         (Err(refusal), Some(wanted)) => format!("was refused, but not with `{wanted}`: {refusal}"),
     };
-    Some(format!("the step at {:.3} s {problem}", seconds(step.cycle)))
+    Some(StepFailure {
+        cycle,
+        line: Some(step.line),
+        text: format!("the step at {:.3} s {problem}", seconds(cycle)),
+    })
 }
 
 fn act(simulation: &Simulation, action: &Action, rig: &mut dyn Rig) -> Result<(), Refusal> {

@@ -1,79 +1,186 @@
-//! The judging of one expectation.
+//! How one expectation fared in one run.
 
-use lineshaft_config::Directory;
-use lineshaft_config::scenario::{Expectation, Limit};
+use lineshaft_config::scenario::{Check, Demand, Expectation, Measure};
+use lineshaft_config::{Address, Directory};
 use lineshaft_control::signal::rounded;
 use lineshaft_control::time::seconds;
 
-use super::Rig;
-
-/// A value and the cycle that it was seen in.
-type Sample = (u64, f64);
+use super::reading::Reading;
+use super::words;
 
 /// How an expectation has fared.
 #[derive(Debug, Clone)]
 pub struct Verdict {
-    expectation: Expectation,
-    first_miss: Option<Sample>,
-    /// The sample nearest to the limit, or furthest beyond it.
-    worst: Option<Sample>,
+    /// Its one number. An expectation with `is` has none, nor has one that was never judged.
+    pub figure: Option<Figure>,
+    /// The first and the last cycle of its window, if that opened.
+    pub(super) window: Option<(u64, u64)>,
+    pub(super) first_miss: Option<Sample>,
+    pub(super) worst: Option<Sample>,
+    pub(super) flaw: Option<Flaw>,
+}
+
+/// The worst that an expectation saw.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Figure {
+    /// The size of the error, the value nearest a bound, the settling time, the overshoot or the count of
+    /// events. It is infinite for a signal that never settled, or strayed by a percentage of nothing.
+    pub value: f64,
+    /// `%` where the limit is a percentage, `s` for settling, and else the signal's.
+    pub unit: String,
+    /// The signal that had it.
+    pub signal: Option<Address>,
+    /// When.
+    pub cycle: u64,
+    pub(super) check: usize,
+    pub(super) badness: f64,
+}
+
+impl Figure {
+    /// Whether it is nearer to the limit, or further beyond it, than another of the same expectation.
+    pub fn is_worse_than(&self, other: &Self) -> bool {
+        self.badness > other.badness
+    }
+}
+
+impl std::fmt::Display for Figure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.unit.as_str() {
+            _ if !self.value.is_finite() => f.write_str("unbounded"),
+            unit @ ("%" | "s") => write!(f, "{:.3} {unit}", self.value),
+            unit => f.write_str(format!("{} {unit}", rounded(self.value)).trim_end()),
+        }
+    }
+}
+
+/// One reading of the check at this position.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Sample {
+    pub(super) check: usize,
+    pub(super) cycle: u64,
+    pub(super) reading: Reading,
+}
+
+/// A failure that is not a signal's missing its limit in some cycle.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Flaw {
+    NeverOpened,
+    /// Its `while` was never true in the window.
+    NeverApplied,
+    /// The run ended inside the window.
+    CutShort,
+    /// The check at this position was outside its limit when the window closed.
+    Unsettled(usize),
+    /// The check at this position began at its target, so it has no direction to overshoot in.
+    NoStep(usize),
+    /// The count of events was known to be wrong in this cycle.
+    Miscount(u64),
 }
 
 impl Verdict {
-    pub(super) fn new(expectation: &Expectation) -> Self {
-        Self { expectation: expectation.clone(), first_miss: None, worst: None }
-    }
-
-    pub(super) fn judge(&mut self, cycle: u64, rig: &mut dyn Rig) {
-        let Expectation { signal, window, limit } = &self.expectation;
-        if !window.contains(&cycle) {
-            return;
-        }
-        let value = rig.read(*signal);
-        let excess = limit.excess(value);
-        if excess > 0.0 || value.is_nan() {
-            self.first_miss.get_or_insert((cycle, value));
-        }
-        if self.worst.is_none_or(|(_, worst)| excess > limit.excess(worst)) {
-            self.worst = Some((cycle, value));
-        }
-    }
-
-    /// Whether the signal kept its limit in every cycle of the window.
+    /// Whether the expectation was judged over its whole window, and held.
     pub fn passed(&self) -> bool {
-        self.first_miss.is_none() && self.worst.is_some()
+        self.first_miss.is_none() && self.flaw.is_none()
     }
 
-    /// One line with the signal, its limit, and the time and value of the first miss and of the worst sample.
-    pub fn describe(&self, directory: &Directory) -> String {
-        let Expectation { signal, window, limit } = &self.expectation;
-        let show = |value| directory.show(*signal, value);
-        let wanted = match *limit {
-            Limit::Near { target, tolerance } => format!("{} ± {}", show(target), show(tolerance)),
-            Limit::Between(least, most) if most.is_infinite() => format!("at least {}", show(least)),
-            Limit::Between(least, most) if least.is_infinite() => format!("at most {}", show(most)),
-            Limit::Between(least, most) => format!("{} to {}", show(least), show(most)),
-            Limit::Is(value) => show(value),
+    /// The cycle in which it failed. One that passed, or whose window never opened, has none.
+    pub fn failed_at(&self) -> Option<u64> {
+        match (self.first_miss, self.flaw) {
+            (Some(miss), _) => Some(miss.cycle),
+            (None, Some(Flaw::Miscount(cycle))) => Some(cycle),
+            (None, Some(Flaw::NoStep(_))) => self.window.map(|(opened, _)| opened),
+            (None, flaw) => flaw.and(self.window).map(|(_, closed)| closed),
+        }
+    }
+
+    /// One line with what was expected, and the time and value of the first miss and of the worst sample.
+    pub fn describe(&self, expectation: &Expectation, directory: &Directory) -> String {
+        let when = match self.window.map(|(from, to)| (rounded(seconds(from)), rounded(seconds(to)))) {
+            None => String::new(),
+            Some((from, to)) if from == to => format!(" at {from} s"),
+            Some((from, to)) => format!(" from {from} to {to} s"),
         };
-        let (from, to) = (rounded(seconds(*window.start())), rounded(seconds(*window.end())));
-        let when = if from == to { format!("at {from} s") } else { format!("from {from} to {to} s") };
-        let sample = |(cycle, value): Sample| {
-            let off = match *limit {
-                Limit::Near { target, .. } if target != 0.0 => {
-                    format!(" ({:+.3} %)", 100.0 * (value / target - 1.0))
+        let text = match &expectation.demand {
+            Demand::Signals { written, checks, after } => {
+                self.of_signals(written, checks, *after, &when, directory)
+            }
+            Demand::Events(filter, wanted) => {
+                let (event, wanted) = (words::event(directory, filter), words::counts(wanted));
+                match &self.figure {
+                    Some(count) if count.value == 0.0 => format!("{event} never came{when}; limit {wanted}"),
+                    Some(count) => {
+                        format!("{event} came {}{when}; limit {wanted}", words::times(count.value as u64))
+                    }
+                    None => format!("{event} should come {wanted}"),
+                }
+            }
+        };
+        let name = expectation.name.as_ref().map_or(String::new(), |name| format!("{name}: "));
+        let but = match self.flaw {
+            Some(Flaw::NeverOpened) => ", but its window never opened",
+            Some(Flaw::NeverApplied) => ", but that was never so",
+            Some(Flaw::CutShort) => "; the run ended before its window did",
+            _ => "",
+        };
+        format!("{name}{text}{but}")
+    }
+
+    fn of_signals(
+        &self,
+        written: &str,
+        checks: &[Check],
+        after: u64,
+        when: &str,
+        directory: &Directory,
+    ) -> String {
+        let name = |check: usize| directory.name(checks[check].condition.signal);
+        let wanted = |check: usize| {
+            let check = &checks[check];
+            format!("{}{when}{}", words::check(directory, check), words::gates(directory, check, after))
+        };
+        let sample = |Sample { check, cycle, reading }: Sample| {
+            let off = match reading.target {
+                Some(target) if target != 0.0 && checks[check].measure != Measure::Overshoot => {
+                    format!(" ({:+.3} %)", 100.0 * (reading.value / target - 1.0))
                 }
                 _ => String::new(),
             };
-            format!("{}{off} at {:.3} s", show(value), seconds(cycle))
+            format!(
+                "{}{off} at {:.3} s",
+                directory.show(checks[check].condition.signal, reading.value),
+                seconds(cycle)
+            )
         };
-        let name = directory.name(*signal);
-        match (self.first_miss, self.worst.filter(|_| !matches!(limit, Limit::Is(_)))) {
-            (Some(miss), Some(worst)) if worst != miss => {
-                format!("{name} was {}; limit {wanted} {when}; worst {}", sample(miss), sample(worst))
+        let worst = self.figure.as_ref().zip(self.worst).map_or(String::new(), |(figure, worst)| {
+            let place = if checks.len() > 1 { format!(" on {}", name(worst.check)) } else { String::new() };
+            match checks[worst.check].measure {
+                Measure::Settling(_) if figure.value.is_infinite() => format!("; never settled{place}"),
+                Measure::Settling(_) => format!("; settled in {figure}{place}"),
+                Measure::Overshoot => format!("; overshoot {figure}{place}, to {}", sample(worst)),
+                Measure::Always => match self.first_miss {
+                    Some(miss) if (miss.check, miss.cycle) == (worst.check, worst.cycle) => String::new(),
+                    _ => format!("; worst {}{place}", sample(worst)),
+                },
             }
-            (Some(miss), _) => format!("{name} was {}; limit {wanted} {when}", sample(miss)),
-            (None, Some(worst)) => format!("{name} is {wanted} {when}; worst {}", sample(worst)),
-            (None, None) => format!("{name} is {wanted} {when}"),
+        });
+        let subject = if checks.len() > 1 { written.to_owned() } else { name(0) };
+        let all = format!(
+            "{}{when}{}",
+            words::shared(directory, checks),
+            words::gates(directory, &checks[0], after)
+        );
+        match (self.first_miss, self.flaw) {
+            (_, Some(Flaw::NoStep(check))) => {
+                format!("{} began at its target, so it made no step; limit {}", name(check), wanted(check))
+            }
+            (Some(miss), _) => {
+                format!("{} was {}; limit {}{worst}", name(miss.check), sample(miss), wanted(miss.check))
+            }
+            (None, Some(Flaw::Unsettled(check))) => {
+                format!("{} had not settled when its window closed; limit {}", name(check), wanted(check))
+            }
+            (None, Some(Flaw::NeverOpened | Flaw::NeverApplied)) => format!("{subject} should be {all}"),
+            (None, _) => format!("{subject} is {all}{worst}"),
         }
     }
 }

@@ -1,0 +1,241 @@
+//! A signal and its limit: the stuff of expectations, `while` and `when`.
+
+use std::ops::Range;
+
+use lineshaft_control::signal::{Kind, UNBOUNDED};
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::shapes::{self, Many, Shape};
+use super::{Context, Value, Word, pattern};
+use crate::directory::Address;
+use crate::scalar::Scalar;
+use crate::source::Error;
+use crate::units;
+
+pub(super) type NearEntry = Spanned<Shape<Scalar, Reference, Scalar>>;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Reference {
+    signal: Word,
+}
+
+#[derive(Deserialize)]
+#[serde(
+    deny_unknown_fields,
+    expecting = "a condition, such as { signal = \"line.state\", is = \"running\" }"
+)]
+pub(super) struct ConditionEntry {
+    pub(super) signal: Option<Many<String>>,
+    pub(super) near: Option<NearEntry>,
+    pub(super) within: Option<Value>,
+    pub(super) above: Option<Value>,
+    pub(super) below: Option<Value>,
+    pub(super) is: Option<Many<Scalar>>,
+    pub(super) event: Option<Word>,
+    pub(super) on: Option<Word>,
+    pub(super) severity: Option<Word>,
+}
+
+/// What a signal is compared with.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Target {
+    /// A value.
+    Fixed(f64),
+    /// Another signal in the same cycle, and the factor that brings it into the same unit.
+    Signal(Address, f64),
+}
+
+/// How far a signal may stray.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Tolerance {
+    /// In the signal's unit.
+    Absolute(f64),
+    /// In percent of something else.
+    Percent(f64),
+}
+
+impl Tolerance {
+    /// The tolerance in the signal's unit, where a percentage is one of `whole`.
+    pub fn of(self, whole: f64) -> f64 {
+        match self {
+            Self::Absolute(distance) => distance,
+            Self::Percent(percent) => whole.abs() * percent / 100.0,
+        }
+    }
+}
+
+/// What a signal must be.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Limit {
+    /// No further from the target than the tolerance.
+    Near(Target, Tolerance),
+    /// From the first value to the second. Either may be infinite.
+    Between(f64, f64),
+    /// Exactly one of these.
+    Is(Vec<f64>),
+}
+
+/// Something that is true or false in each cycle.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Condition {
+    /// The signal.
+    pub signal: Address,
+    /// What it must be.
+    pub limit: Limit,
+}
+
+impl ConditionEntry {
+    /// The place of any key that belongs to a signal.
+    pub(super) fn signal_key(&self) -> Option<Range<usize>> {
+        let values = [&self.within, &self.above, &self.below].into_iter().flatten().map(Spanned::span);
+        (self.signal.iter().map(Spanned::span))
+            .chain(self.near.iter().map(Spanned::span))
+            .chain(self.is.iter().map(Spanned::span))
+            .chain(values)
+            .next()
+    }
+
+    pub(super) fn is_event(&self) -> bool {
+        self.event.is_some() || self.severity.is_some()
+    }
+
+    /// The signals as written, and their place. `whole` is the place of the entry.
+    pub(super) fn names(
+        &self,
+        context: &Context<'_>,
+        whole: Range<usize>,
+    ) -> Result<(&[String], Range<usize>), Error> {
+        if let Some(key) = [&self.event, &self.severity, &self.on].into_iter().flatten().next() {
+            let cause = "this key is about an event, but a signal is needed here";
+            return Err(context.source.error(key.span(), cause, "remove it, and give `signal`"));
+        }
+        let signals = self.signal.as_ref().ok_or_else(|| {
+            context.source.error(whole, "the key `signal` is missing here", "add `signal` or `event`")
+        })?;
+        Ok((shapes::items(context.source, signals)?, signals.span()))
+    }
+
+    /// The name after `near`, if that is a signal.
+    pub(super) fn reference(&self) -> Option<&Word> {
+        match self.near.as_ref()?.get_ref() {
+            Shape::Table(reference) => Some(&reference.signal),
+            Shape::Plain(_) | Shape::List(_) => None,
+        }
+    }
+
+    /// The signals that the entry covers. A pattern leaves out each node that lacks one of `needed`.
+    pub(super) fn signals(
+        &self,
+        context: &Context<'_>,
+        whole: Range<usize>,
+        needed: &[&str],
+    ) -> Result<Vec<Address>, Error> {
+        let directory = context.directory;
+        let (names, span) = self.names(context, whole)?;
+        let reference = self.reference().map(|name| name.get_ref().as_str());
+        let has_all = |signal: &Address| {
+            let mut patterns =
+                needed.iter().copied().chain(reference).filter(|name| pattern::is_pattern(name));
+            patterns.all(|name| pattern::bind(directory, name, pattern::owner(directory, *signal)).is_ok())
+        };
+        let mut signals = Vec::new();
+        for name in names {
+            let mut found = pattern::expand(directory, name).map_err(context.at(span.clone()))?;
+            // If no node has them all, the first one's error will say what is missing.
+            if found.iter().any(has_all) {
+                found.retain(has_all);
+            }
+            context.count_checks(found.len(), span.clone())?;
+            signals.extend(found);
+        }
+        Ok(signals)
+    }
+
+    /// The entry's limit on `signal`. `span` is the place to blame if there is none.
+    pub(super) fn on(
+        &self,
+        context: &Context<'_>,
+        signal: Address,
+        span: Range<usize>,
+    ) -> Result<Condition, Error> {
+        let span = self.signal.as_ref().map_or(span, Spanned::span);
+        let refuse = |cause: &str, fix: &str| Err(context.source.error(span.clone(), cause, fix));
+        let value_or = |value: &Option<Value>, default| {
+            value.as_ref().map_or(Ok(default), |value| context.value(signal, value))
+        };
+        let limit = match (&self.is, &self.near, &self.within, self.above.is_some() || self.below.is_some()) {
+            (Some(is), None, None, false) => {
+                let words = shapes::values(context.source, is)?;
+                context.count_checks(words.len() - 1, is.span())?;
+                Limit::Is(words.iter().map(|word| context.value(signal, word)).collect::<Result<_, _>>()?)
+            }
+            _ if !is_number(context, signal) => {
+                return refuse("this signal is a word, not a number", "compare it with `is`");
+            }
+            (None, Some(near), Some(within), false) => {
+                match (target(context, signal, near)?, tolerance(context, signal, within)?) {
+                    (Target::Fixed(0.0), Tolerance::Percent(_)) => {
+                        let (cause, fix) =
+                            ("a percentage of zero allows nothing", "give `within` in the signal's unit");
+                        return Err(context.source.error(within.span(), cause, fix));
+                    }
+                    (target, tolerance) => Limit::Near(target, tolerance),
+                }
+            }
+            (None, None, None, true) => {
+                match (value_or(&self.above, f64::NEG_INFINITY)?, value_or(&self.below, f64::INFINITY)?) {
+                    (least, most) if least > most => {
+                        return refuse("no value can meet this limit", "put `above` under `below`");
+                    }
+                    (least, most) => Limit::Between(least, most),
+                }
+            }
+            _ => {
+                return refuse(
+                    "a signal needs exactly one limit",
+                    "give `near` with `within`, or `above` and `below`, or `is`",
+                );
+            }
+        };
+        Ok(Condition { signal, limit })
+    }
+}
+
+pub(super) fn is_number(context: &Context<'_>, signal: Address) -> bool {
+    matches!(context.directory.signal(signal).kind, Kind::Analog | Kind::Whole | Kind::Bit)
+}
+
+pub(super) fn target(context: &Context<'_>, signal: Address, near: &NearEntry) -> Result<Target, Error> {
+    let directory = context.directory;
+    let name = match near.get_ref() {
+        Shape::Table(reference) => &reference.signal,
+        Shape::Plain(value) | Shape::List(value) => {
+            return directory.value(signal, value).map(Target::Fixed).map_err(context.at(near.span()));
+        }
+    };
+    let other = pattern::bind(directory, name.get_ref(), pattern::owner(directory, signal));
+    let other = other.map_err(context.at(name.span()))?;
+    match units::convert(1.0, &directory.signal(other).unit, &directory.signal(signal).unit, None) {
+        Ok(factor) if is_number(context, other) && other != signal => Ok(Target::Signal(other, factor)),
+        _ => Err(context.source.error(
+            name.span(),
+            format!("{} cannot be compared with {}", directory.name(signal), directory.name(other)),
+            "name another signal that measures the same kind of thing",
+        )),
+    }
+}
+
+/// A percentage is a share, unless the signal is itself in percent.
+pub(super) fn tolerance(context: &Context<'_>, signal: Address, given: &Value) -> Result<Tolerance, Error> {
+    if given.get_ref().to_string().trim_end().ends_with('%') && context.directory.signal(signal).unit != "%" {
+        return context.source.measure(given, "%", 0.0..=UNBOUNDED).map(Tolerance::Percent);
+    }
+    match context.value(signal, given)? {
+        distance if distance < 0.0 => {
+            Err(context.source.error(given.span(), "this distance is negative", "leave out the sign"))
+        }
+        distance => Ok(Tolerance::Absolute(distance)),
+    }
+}
