@@ -112,9 +112,16 @@ impl<'a> Judge<'a> {
         Self { expectation, window: None, watches, events: 0, surplus: None }
     }
 
+    /// A window that lasts until a step does not see what the step does.
+    fn first_cycle_after(&self, timeline: &Timeline<'_>) -> Option<u64> {
+        let to = self.expectation.to?;
+        let is_until_step = to.step.is_some() && to.cycles == 0 && to != self.expectation.from;
+        Some(timeline.cycle_of(to)? + u64::from(!is_until_step))
+    }
+
     pub(super) fn judge(&mut self, cycle: u64, rig: &mut dyn Rig, timeline: &Timeline<'_>, log: &EventLog) {
-        let Expectation { from, to, demand, .. } = self.expectation;
-        if to.and_then(|to| timeline.cycle_of(to)).is_some_and(|to| cycle > to) {
+        let Expectation { from, demand, .. } = self.expectation;
+        if self.first_cycle_after(timeline).is_some_and(|end| cycle >= end) {
             return;
         }
         let opened = timeline.cycle_of(*from).filter(|from| *from <= cycle);
@@ -169,7 +176,7 @@ impl<'a> Judge<'a> {
                 verdict.flaw = (!wanted.contains(&self.events)).then_some(Flaw::Miscount(cycle));
             }
         }
-        if self.expectation.to.is_some_and(|to| timeline.cycle_of(to) != Some(closed)) {
+        if self.expectation.to.is_some() && self.first_cycle_after(timeline) != Some(closed + 1) {
             verdict.flaw.get_or_insert(Flaw::CutShort);
         }
         verdict

@@ -99,6 +99,9 @@ pub fn title(directory: &Directory, expectation: &Expectation) -> String {
             format!("{name} (overshoot)")
         }
         (Some(name), _) => name.clone(),
+        (None, Demand::Events(filter, wanted)) if *wanted.end() == 0 => {
+            format!("{} never comes", event(directory, filter))
+        }
         (None, Demand::Events(filter, wanted)) => {
             format!("{} comes {}", event(directory, filter), counts(wanted))
         }
