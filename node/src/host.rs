@@ -9,7 +9,7 @@ use lineshaft_control::node::Node;
 use zenoh::query::Queryable;
 
 use crate::actor::{CopyTable, Cycle, Join, NodeActor, Snapshot};
-use crate::{Bus, Error, lock, service, telemetry};
+use crate::{Bus, Error, Tap, lock, service, telemetry};
 
 /// How to power up a node, at the start and again for each new run.
 pub struct PowerUp {
@@ -85,6 +85,11 @@ impl Host {
     /// Says where the node at `position` serves gRPC.
     pub fn announce(&self, position: usize, address: String) {
         lock(&self.nodes[position].snapshot).reading.address = address;
+    }
+
+    /// The direct way to the node at `position`.
+    pub fn tap(&self, position: usize) -> Tap {
+        Tap { snapshot: Arc::clone(&self.nodes[position].snapshot) }
     }
 
     /// Lets the actors serve requests until `work` is done. No cycle runs meanwhile.

@@ -10,6 +10,7 @@ pub mod clock;
 mod host;
 mod membership;
 mod service;
+mod tap;
 pub mod telemetry;
 mod wire;
 
@@ -17,6 +18,7 @@ pub use bus::{Bus, LineId, Router, Tls, use_one_link_thread};
 pub use client::Client;
 pub use host::{Host, PowerUp};
 pub use membership::Membership;
+pub use tap::Tap;
 pub use wire::{link_to_wire, severity_to_wire};
 
 use std::hash::{BuildHasher, RandomState};

@@ -25,6 +25,7 @@ pub(crate) fn request_to_wire(request: &Request) -> RequestKind {
     match request {
         Request::Check(values) => RequestKind::Check(values_to_wire(values)),
         Request::Write(values) => RequestKind::Write(values_to_wire(values)),
+        Request::Feed(values) => RequestKind::Feed(values_to_wire(values)),
         Request::Command(name) => RequestKind::Command(name.clone()),
         &Request::Force(slot, value) => RequestKind::Force(SlotValue { slot: slot.0, value }),
         Request::Release(slot) => RequestKind::Release(slots_to_wire(slot.as_slice())),
@@ -48,6 +49,7 @@ pub(crate) fn request_from_wire(request: RequestKind) -> Request {
         RequestKind::Write(values) | RequestKind::Restore(values) => {
             Request::Write(values_from_wire(&values.values))
         }
+        RequestKind::Feed(values) => Request::Feed(values_from_wire(&values.values)),
         RequestKind::Command(name) => Request::Command(name),
         RequestKind::Force(force) => Request::Force(Slot(force.slot), force.value),
         RequestKind::Release(slots) => Request::Release(slots.slots.first().copied().map(Slot)),

@@ -1,31 +1,97 @@
 //! The fieldbus servers of a process, and the commands that describe them.
 
+mod describe;
+
+use lineshaft_config::line::fieldbus::Endpoint;
+use lineshaft_fieldbus::Station;
 use lineshaft_node::Host;
 use lineshaft_sim_plant::Simulation;
 use lineshaft_supervisor::Api;
-use tokio::runtime::Runtime;
+use lineshaft_supervisor::gateway::Gateway;
+use tokio::runtime::{Handle, Runtime};
 
-use crate::failure::Outcome;
+pub(crate) use self::describe::{FieldbusCommand, print};
+use crate::failure::{Failure, Outcome};
 use crate::security::Security;
 
-#[derive(clap::Subcommand)]
-pub(crate) enum FieldbusCommand {}
+fn station(simulation: &Simulation, node: usize) -> Option<Station> {
+    Station::new(simulation.directory.clone(), node, simulation.designs.iter())
+}
 
-pub(crate) fn print(command: FieldbusCommand) -> Outcome {
-    match command {}
+/// The one thread that serves every port. A flood can thus take neither a second core nor gRPC's threads.
+struct Thread(Option<Runtime>);
+
+impl Thread {
+    fn start() -> Outcome<(Handle, Self)> {
+        let mut builder = tokio::runtime::Builder::new_multi_thread();
+        let runtime = builder.worker_threads(1).thread_name("fieldbus").enable_all().build()?;
+        Ok((runtime.handle().clone(), Self(Some(runtime))))
+    }
+}
+
+impl Drop for Thread {
+    fn drop(&mut self) {
+        if let Some(runtime) = self.0.take() {
+            runtime.shutdown_background();
+        }
+    }
 }
 
 /// The ports of the nodes that this process hosts.
-pub(crate) struct Servers;
+pub(crate) struct Servers {
+    gateway: Gateway,
+    hosted: Vec<usize>,
+    thread: Option<(Handle, Thread)>,
+}
 
 impl Servers {
     /// Opens the ports of `hosted`, which are positions in the directory.
-    pub(crate) fn bind(_: &Simulation, _hosted: &[usize], _: &Security, _: &Runtime) -> Outcome<Self> {
-        Ok(Self)
+    pub(crate) fn bind(
+        simulation: &Simulation,
+        hosted: &[usize],
+        security: &Security,
+        _: &Runtime,
+    ) -> Outcome<Self> {
+        let listens: Vec<_> =
+            simulation.fieldbuses.listens.iter().filter(|listen| hosted.contains(&listen.node)).collect();
+        let mut servers = Self { gateway: Gateway::default(), hosted: hosted.to_vec(), thread: None };
+        if listens.is_empty() {
+            return Ok(servers);
+        }
+        let handle = servers.thread.insert(Thread::start()?).0.clone();
+        let _within = handle.enter();
+        for listen in listens {
+            let Some(station) = station(simulation, listen.node) else { continue };
+            let what =
+                format!("{} for {} on {}", listen.protocol.name(), station.blueprint().name, listen.endpoint);
+            if let Endpoint::Socket(address) = listen.endpoint {
+                security.listen(&address.to_string(), |_| Ok(()))??;
+            }
+            servers.gateway.open(station, listen.clone()).map_err(|error| {
+                Failure::BadInput(format!(
+                    "cannot serve {what}: {error}; check its `[[listen]]` in the line file"
+                ))
+            })?;
+        }
+        Ok(servers)
     }
 
-    /// Serves them, and returns a line to print for each.
-    pub(crate) fn start(self, _: &Simulation, _: &[Api], _: &Host, _: &Runtime) -> Outcome<Vec<String>> {
-        Ok(Vec::new())
+    /// Serves them for as long as `runtime` lives, and returns a line to print for each.
+    pub(crate) fn start(
+        self,
+        _: &Simulation,
+        apis: &[Api],
+        host: &Host,
+        runtime: &Runtime,
+    ) -> Outcome<Vec<String>> {
+        let Some((handle, thread)) = self.thread else { return Ok(Vec::new()) };
+        runtime.spawn(async move {
+            let _thread = thread;
+            std::future::pending::<()>().await;
+        });
+        let taps =
+            self.hosted.iter().enumerate().map(|(position, node)| (*node, host.tap(position))).collect();
+        let _within = handle.enter();
+        Ok(self.gateway.start(apis, &taps))
     }
 }

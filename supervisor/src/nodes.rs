@@ -18,7 +18,7 @@ use tonic::Status;
 pub(crate) const LINE: usize = 0;
 
 /// A node that has run no cycle for this long is not running, and its measurements are history.
-const MOST_IDLE_MILLIS: u64 = 2000;
+pub(crate) const MOST_IDLE_MILLIS: u64 = 2000;
 
 pub(crate) fn is_running(reading: &Reading) -> bool {
     reading.idle_millis <= MOST_IDLE_MILLIS

@@ -257,6 +257,7 @@ impl Node {
         let reply = match request {
             Request::Check(values) => self.check(values).map(|()| Reply::Done),
             Request::Write(values) => self.write(values).map(|()| Reply::Done),
+            Request::Feed(values) => self.feed(values).map(|()| Reply::Done),
             Request::Command(name) => self.command(name).map(Reply::Writes),
             Request::Force(slot, value) => self.force(*slot, *value).map(|()| Reply::Done),
             Request::Release(slot) => self.release(*slot).map(|()| Reply::Done),
@@ -312,6 +313,20 @@ impl Node {
             self.table[slot] = value;
         }
         self.device.settings_changed(&mut self.table, values);
+        Ok(())
+    }
+
+    fn feed(&mut self, values: &[(Slot, f64)]) -> Result<(), Refusal> {
+        for &(slot, value) in values {
+            let checked = match self.known(slot)?.access {
+                Access::Input => self.blueprint.catalog.check_value(slot, value),
+                _ => Err("it is not an input".to_owned()),
+            };
+            checked.map_err(|why| Refusal::Invalid(format!("{}: {why}", self.blueprint.full_name(slot))))?;
+        }
+        for &(slot, value) in values.iter().filter(|(slot, _)| !self.forces.holds(*slot)) {
+            self.table[slot] = value;
+        }
         Ok(())
     }
 

@@ -10,6 +10,8 @@ pub enum Request {
     Check(Vec<(Slot, f64)>),
     /// Writes all of these values, or none.
     Write(Vec<(Slot, f64)>),
+    /// Sets inputs that a fieldbus port measures, such as the bit of a timeout.
+    Feed(Vec<(Slot, f64)>),
     /// Gives the command of this name.
     Command(String),
     /// Holds an input at a value until it is released.

@@ -32,7 +32,8 @@ impl Api {
         self.nodes.directory.signal(address).measure(value)
     }
 
-    pub(crate) async fn set_as(self, caller: Caller, changes: Vec<Change>) -> Result<Vec<Value>, Status> {
+    /// The checks of a write that need no node.
+    pub(crate) fn allow(&self, caller: &Caller, changes: &[Change]) -> Result<(), Status> {
         let directory = &self.nodes.directory;
         let permit = |&Change { address, .. }: &Change| {
             caller.require(
@@ -43,8 +44,11 @@ impl Api {
         let check = |change: &Change| {
             directory.check_write(change.address, change.value).map_err(Status::out_of_range)
         };
-        let allowed = changes.iter().try_for_each(permit).and_then(|()| changes.iter().try_for_each(check));
-        if let Err(refusal) = allowed {
+        changes.iter().try_for_each(permit).and_then(|()| changes.iter().try_for_each(check))
+    }
+
+    pub(crate) async fn set_as(self, caller: Caller, changes: Vec<Change>) -> Result<Vec<Value>, Status> {
+        if let Err(refusal) = self.allow(&caller, &changes) {
             let addresses: Vec<Address> = changes.iter().map(|change| change.address).collect();
             let old = self.nodes.read(&addresses).await.map(|(values, _)| values).unwrap_or_default();
             self.audit.record(&caller, "set", self.deeds(&changes, &old), Some(&refusal));
@@ -53,7 +57,7 @@ impl Api {
         self.write(&caller, changes).await
     }
 
-    fn deeds(&self, changes: &[Change], old: &[f64]) -> Vec<Deed> {
+    pub(crate) fn deeds(&self, changes: &[Change], old: &[f64]) -> Vec<Deed> {
         changes.iter().enumerate().map(|(i, change)| self.deed(change, old.get(i).copied())).collect()
     }
 

@@ -1,7 +1,7 @@
 //! The gRPC service `lineshaft.v1.Line`.
 
 mod changes;
-mod connections;
+pub(crate) mod connections;
 mod names;
 mod parameters;
 mod server;

@@ -90,6 +90,7 @@ impl Api {
                 .map(|(slot, value)| self.plain_value(Address { node, slot }, value))
                 .collect(),
             links: health.links.into_iter().map(link_to_wire).collect(),
+            ports: crate::gateway::ports_of(&self.nodes, node).await,
             address: reading.address,
             overruns: reading.overruns,
         };

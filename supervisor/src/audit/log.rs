@@ -18,6 +18,7 @@ use crate::store::{AuditKey, Store};
 /// refused calls pushes out the record of what people changed.
 const CHANGES: (&str, usize) = ("changes", 10_000);
 const REGISTERS: (&str, usize) = ("registers", 1000);
+const FIELDBUSES: (&str, usize) = ("fieldbuses", 2000);
 const REFUSALS: (&str, usize) = ("refusals", 1000);
 
 /// A message that overfills the router's queue makes it close the link, which would stop the line.
@@ -77,6 +78,8 @@ impl Log {
             REFUSALS
         } else if entry.action == "set" && self.nodes.directory.find(&entry.subject).is_ok_and(is_register) {
             REGISTERS
+        } else if entry.action == "set" && crate::gateway::is_client(&entry.who) {
+            FIELDBUSES
         } else {
             CHANGES
         }

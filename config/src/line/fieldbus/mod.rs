@@ -1,28 +1,40 @@
-//! What a line file says about fieldbuses.
+//! What a line file says about fieldbuses. `docs/fieldbus.md` says what each key means.
+
+mod listen;
+mod network;
 
 use lineshaft_control::node::Blueprint;
-use serde::Deserialize;
 use toml::Spanned;
 
+pub(super) use self::listen::ListenEntry;
+pub use self::listen::{Endpoint, Listen, LossAction, Parity, Protocol, Serial, WordOrder};
+pub use self::network::Network;
 use super::{Design, Machine};
 use crate::source::{Error, Source};
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct ListenEntry {}
-
 /// The fieldbuses of a line.
 #[derive(Debug, Clone, Default)]
-pub struct Fieldbuses {}
+pub struct Fieldbuses {
+    /// The servers.
+    pub listens: Vec<Listen>,
+}
 
 impl Fieldbuses {
     pub(super) fn read(
         &mut self,
-        _source: &Source,
-        _entries: &[Spanned<ListenEntry>],
+        source: &Source,
+        entries: &[Spanned<ListenEntry>],
         _machine: &Machine,
-        _nodes: &mut [(Blueprint, Design)],
+        nodes: &mut [(Blueprint, Design)],
     ) -> Result<(), Error> {
+        for entry in entries {
+            let listen = entry.get_ref().read(source, nodes)?;
+            if self.listens.iter().any(|earlier| earlier.clashes_with(&listen)) {
+                let cause = format!("an earlier `[[listen]]` has {} already", listen.endpoint);
+                return Err(source.error(entry.span(), cause, "give each its own `address` or `device`"));
+            }
+            self.listens.push(listen);
+        }
         Ok(())
     }
 }
