@@ -6,7 +6,8 @@ use prost::Message;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=lineshaft");
-    let descriptors = protox::compile(["lineshaft/v1/line.proto", "lineshaft/v1/bus.proto"], ["."])?;
+    let descriptors =
+        protox::compile(["line", "recipes", "bus"].map(|name| format!("lineshaft/v1/{name}.proto")), ["."])?;
     std::fs::write(
         PathBuf::from(std::env::var("OUT_DIR")?).join("descriptors.bin"),
         descriptors.encode_to_vec(),

@@ -4,5 +4,5 @@
 
 tonic::include_proto!("lineshaft.v1");
 
-/// The descriptors of both files, for gRPC reflection.
+/// The descriptors of all the files, for gRPC reflection.
 pub const DESCRIPTORS: &[u8] = tonic::include_file_descriptor_set!("descriptors");

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use lineshaft_config::Source;
 use lineshaft_proto::line_client::LineClient;
+use lineshaft_proto::recipes_client::RecipesClient;
 use tonic::metadata::AsciiMetadataValue;
 use tonic::service::Interceptor;
 use tonic::service::interceptor::InterceptedService;
@@ -22,7 +23,7 @@ const MOST_RESPONSE_BYTES: usize = 256 << 20;
 const TOKEN_VARIABLE: &str = "LINESHAFT_TOKEN";
 
 /// Adds the token, if there is one, to each call.
-pub(super) struct Bearer(Option<AsciiMetadataValue>);
+pub(crate) struct Bearer(Option<AsciiMetadataValue>);
 
 impl Bearer {
     fn new(file: Option<&Path>) -> Outcome<Self> {
@@ -53,9 +54,17 @@ impl Interceptor for Bearer {
     }
 }
 
-pub(super) async fn connect(
-    Server { address, credentials, token }: &Server,
-) -> Outcome<LineClient<InterceptedService<Channel, Bearer>>> {
+type Connection = InterceptedService<Channel, Bearer>;
+
+pub(crate) async fn connect(server: &Server) -> Outcome<LineClient<Connection>> {
+    Ok(LineClient::new(open(server).await?).max_decoding_message_size(MOST_RESPONSE_BYTES))
+}
+
+pub(crate) async fn connect_to_recipes(server: &Server) -> Outcome<RecipesClient<Connection>> {
+    Ok(RecipesClient::new(open(server).await?).max_decoding_message_size(MOST_RESPONSE_BYTES))
+}
+
+async fn open(Server { address, credentials, token }: &Server) -> Outcome<Connection> {
     let (credentials, bearer) = (credentials.read(Holder::Client)?, Bearer::new(token.as_deref())?);
     if credentials.is_none() && bearer.0.is_some() {
         return Err(Failure::BadInput("a token is sent only over TLS; give --credentials too".to_owned()));
@@ -82,5 +91,5 @@ pub(super) async fn connect(
             "nothing answers at {address}; start `lineshaft run`, or give --server its address"
         ))
     })?;
-    Ok(LineClient::with_interceptor(channel, bearer).max_decoding_message_size(MOST_RESPONSE_BYTES))
+    Ok(InterceptedService::new(channel, bearer))
 }

@@ -1,8 +1,6 @@
-//! The retained values to and from the text of a backup.
+//! The retained values and the recipes to and from the text of a backup.
 
-use std::collections::BTreeMap;
-
-use lineshaft_config::backup::{self, Entry};
+use lineshaft_config::backup::{self, Backup, Entry};
 use lineshaft_config::{Address, Source};
 use tonic::Status;
 
@@ -21,6 +19,7 @@ fn text(stored: &StoredValue) -> String {
 
 impl Keeper {
     pub(crate) async fn backup(&self) -> String {
+        let shelf = self.library.shelf().await;
         let (nodes, retained) = (&self.nodes, self.settings.retained().await);
         let applied = retained.values.iter().map(|(&address, &value)| Entry {
             name: nodes.directory.name(address),
@@ -32,16 +31,19 @@ impl Keeper {
             value: text(stored),
             left_out_because: Some(why.clone()),
         });
-        backup::write(&nodes.machine.name, applied.chain(unapplied).collect())
+        let recipes: Vec<_> = shelf.recipes().map(|recipe| (&recipe.name[..], &recipe.text[..])).collect();
+        let last = shelf.applied().map(|applied| applied.name.as_str());
+        backup::write(&nodes.machine.name, applied.chain(unapplied).collect(), &recipes, last)
     }
 
-    /// Makes the retained values those of `source`, and returns the settings whose values change,
+    /// Makes the retained values and the recipes those of `source`, and returns the settings whose values change,
     /// each with its old value.
     pub(crate) async fn restore(&self, source: &Source) -> Result<Vec<(Change, f64)>, Status> {
         let nodes = &self.nodes;
-        let wanted = backup::read(source, &nodes.directory)
+        let Backup { values: wanted, recipes, applied_recipe } = backup::read(source, &nodes.directory)
             .map_err(|error| Status::invalid_argument(error.to_string()))?;
-        let (wanted, retained): (BTreeMap<Address, f64>, _) = (wanted, self.settings.retained().await);
+        let mut shelf = self.library.shelf().await;
+        let retained = self.settings.retained().await;
         let mut changes = Vec::new();
         for node in nodes.controllers() {
             let settings = nodes.directory.nodes()[node]
@@ -61,7 +63,8 @@ impl Keeper {
             let whole = nodes.section(node).is_none() && all.iter().any(differs);
             changes.extend(all.into_iter().filter(|change| whole || differs(change)));
         }
-        self.settings.write(nodes, &changes).await?;
+        let records = recipes.map(|recipes| shelf.restoring(recipes, applied_recipe)).unwrap_or_default();
+        self.write_with_recipes(&mut shelf, &changes, records).await?;
         let with_old = changes.into_iter().map(|change| (change, retained.value(nodes, change.address)));
         Ok(with_old.filter(|(change, old)| change.value != *old).collect())
     }

@@ -14,6 +14,7 @@ use tracing::Instrument;
 use crate::audit::Log;
 use crate::journal::Journal;
 use crate::nodes::{self, LINE, Nodes};
+use crate::recipes::{Library, PlantWeb};
 use crate::settings::{Change, Settings};
 use crate::store::Store;
 
@@ -22,11 +23,13 @@ const TIMEOUT: Duration = Duration::from_secs(25);
 /// How often the keeper looks for nodes that have powered up, recorded events or changed settings.
 const ROUND: Duration = Duration::from_millis(100);
 
-/// Keeps a line's settings and events.
+/// Keeps a line's settings, recipes and events.
 pub struct Keeper {
     pub(crate) nodes: Arc<Nodes>,
     pub(crate) settings: Settings,
     pub(crate) audit: Arc<Log>,
+    pub(crate) library: Library,
+    pub(crate) plant_web: PlantWeb,
     journal: Journal,
 }
 
@@ -34,8 +37,9 @@ impl Keeper {
     /// Takes charge of `store`. It fails if the store cannot be read whole.
     pub async fn new(nodes: Arc<Nodes>, store: Store) -> Result<Arc<Self>, Status> {
         let audit = Log::new(Arc::clone(&nodes), store.clone()).await?;
+        let library = Library::new(store.clone()).await?;
         let (settings, journal) = (Settings::new(&nodes, store.clone()).await?, Journal::new(store).await?);
-        Ok(Arc::new(Self { nodes, settings, audit, journal }))
+        Ok(Arc::new(Self { nodes, settings, audit, library, plant_web: PlantWeb::default(), journal }))
     }
 
     /// Gives nodes that have powered up their retained values, and brings to disk what the others have
@@ -63,6 +67,7 @@ impl Keeper {
                     .await,
             );
         }
+        self.load_plant().await;
         self.journal.gather(&self.nodes, &readings).await.and(result)
     }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use lineshaft_config::Address;
+use lineshaft_config::recipe::LineState;
 use lineshaft_control::node::Request;
 use lineshaft_control::signal::Slot;
 use lineshaft_node::Error;
@@ -10,7 +11,7 @@ use tokio::sync::Mutex;
 use tonic::Status;
 
 use crate::nodes::{self, Nodes};
-use crate::store::{Key, Store, StoredValue};
+use crate::store::{Key, Store, StoredRecipe, StoredValue, Update};
 
 /// One part of a write.
 #[derive(Debug, Clone, Copy)]
@@ -40,12 +41,19 @@ pub(crate) struct Retained {
     pub(crate) unapplied: BTreeMap<Key, (StoredValue, String)>,
     /// Each node's count of the changes that it made by itself, when they were last gathered.
     own_changes: BTreeMap<usize, f64>,
+    /// The nodes that may lack their share of a write that was cut short, and that share.
+    behind: BTreeMap<usize, Vec<Slot>>,
 }
 
 impl Retained {
     /// The value that a setting has at power-up.
     pub(crate) fn value(&self, nodes: &Nodes, address: Address) -> f64 {
         *self.values.get(&address).unwrap_or(&nodes.directory.signal(address).default)
+    }
+
+    /// The line at power-up.
+    pub(crate) fn line<'a>(&self, nodes: &'a Nodes) -> LineState<'a> {
+        LineState::new(&nodes.machine, &nodes.directory).after(self.values.clone())
     }
 }
 
@@ -100,8 +108,12 @@ impl Settings {
                 Err(why) => drop(retained.unapplied.insert(key, (stored, why))),
             }
         }
+        for (node, signals) in store.run(Store::unfinished).await? {
+            let Ok(node) = nodes.directory.node(&node) else { continue };
+            retained.behind.insert(node, signals.iter().filter_map(|name| nodes.slot(node, name)).collect());
+        }
         let settings = Self { store, retained: Mutex::default(), warnings: Default::default() };
-        settings.publish_warnings(&retained);
+        settings.publish(nodes, &retained);
         *settings.retained.lock().await = retained;
         Ok(settings)
     }
@@ -114,7 +126,9 @@ impl Settings {
         self.warnings.read().map(|warnings| warnings.clone()).unwrap_or_default()
     }
 
-    fn publish_warnings(&self, retained: &Retained) {
+    /// Shows those who must not wait for a write what has come of it.
+    fn publish(&self, nodes: &Nodes, retained: &Retained) {
+        nodes.directory.set_web_width(retained.line(nodes).web().width);
         let warning = |((node, signal), (_, why)): (&Key, &(_, String))| {
             format!("the retained value of {node}.{signal} is not applied: {why}")
         };
@@ -123,7 +137,8 @@ impl Settings {
         }
     }
 
-    /// Restores `node` if it has just powered up, or else stores the settings that it has changed by itself.
+    /// Restores `node` if it has just powered up, brings it up to date if it is behind, or else stores the
+    /// settings that it has changed by itself.
     pub(crate) async fn attend(
         &self,
         nodes: &Nodes,
@@ -134,6 +149,8 @@ impl Settings {
         let mut retained = self.retained.lock().await;
         if !restored {
             self.restore(nodes, node, &mut retained).await
+        } else if retained.behind.contains_key(&node) {
+            self.catch_up(nodes, node, &mut retained).await
         } else if own_changes
             .is_some_and(|count| count != retained.own_changes.get(&node).copied().unwrap_or(0.0))
         {
@@ -155,17 +172,66 @@ impl Settings {
                         .unapplied
                         .insert(key(nodes, address), (record(nodes, address, value), refusal.to_string()));
                 }
-                self.publish_warnings(retained);
+                self.publish(nodes, retained);
                 nodes.client.restore(nodes.name(node), &[]).await
             }
             other => other,
         }
-        .map_err(nodes::status)
+        .map_err(nodes::status)?;
+        self.finish(nodes, [node], retained).await;
+        Ok(())
+    }
+
+    /// Gives a node that kept running its share of a write that was cut short, as the store holds it.
+    async fn catch_up(&self, nodes: &Nodes, node: usize, retained: &mut Retained) -> Result<(), Status> {
+        let slots = retained.behind.get(&node).cloned().unwrap_or_default();
+        let stored: Vec<f64> =
+            slots.iter().map(|&slot| retained.value(nodes, Address { node, slot })).collect();
+        if nodes.read_node(node, &slots).await?.values != stored {
+            nodes.request(node, &Request::Write(slots.into_iter().zip(stored).collect())).await?;
+            tracing::warn!(node = nodes.name(node), "a write that was cut short has been finished");
+        }
+        self.finish(nodes, [node], retained).await;
+        Ok(())
+    }
+
+    /// Notes that these nodes agree with the store.
+    async fn finish(&self, nodes: &Nodes, done: impl IntoIterator<Item = usize>, retained: &mut Retained) {
+        let done = done.into_iter().filter(|node| retained.behind.remove(node).is_some());
+        let names: Vec<String> = done.map(|node| nodes.name(node).to_owned()).collect();
+        // A mark that stays only has the next start compare the node with the store.
+        if !names.is_empty()
+            && let Err(error) = self.store.run(move |store| store.finish(&names)).await
+        {
+            tracing::debug!(%error, "a finished write is still marked");
+        }
     }
 
     /// Makes all of `changes` or none, and returns the value that each replaced. It must not be cancelled part-way.
     pub(crate) async fn write(&self, nodes: &Nodes, changes: &[Change]) -> Result<Vec<f64>, Status> {
+        let line = LineState::new(&nodes.machine, &nodes.directory);
+        if let Some(change) = changes.iter().find(|change| line.is_of_web(change.address)) {
+            return Err(Status::invalid_argument(format!(
+                "{} changes only by a recipe, which also retunes the loops",
+                nodes.directory.name(change.address)
+            )));
+        }
+        self.write_with(nodes, changes, Vec::new()).await
+    }
+
+    /// As [`Settings::write`], where the web may change too, and `recipes` are stored in the same step.
+    pub(crate) async fn write_with(
+        &self,
+        nodes: &Nodes,
+        changes: &[Change],
+        recipes: Vec<(Key, Option<StoredRecipe>)>,
+    ) -> Result<Vec<f64>, Status> {
         let mut retained = self.retained.lock().await;
+        let kept: Vec<_> =
+            only_retained(nodes, changes).map(|change| (change.address, change.value)).collect();
+        if !kept.is_empty() {
+            retained.line(nodes).check_tensions(&kept).map_err(Status::out_of_range)?;
+        }
         let writes = by_node(changes.iter().map(|change| (change.address, change.value)));
         let (mut before, mut replaced) = (Vec::new(), BTreeMap::new());
         for (&node, values) in &writes {
@@ -177,6 +243,8 @@ impl Settings {
                 )));
             } else if !state.restored {
                 self.restore(nodes, node, &mut retained).await?;
+            } else if retained.behind.contains_key(&node) && !kept.is_empty() {
+                self.catch_up(nodes, node, &mut retained).await?;
             }
             nodes.request(node, &Request::Check(values.clone())).await?;
             let slots: Vec<Slot> = values.iter().map(|(slot, _)| *slot).collect();
@@ -184,19 +252,33 @@ impl Settings {
             replaced.extend(slots.iter().map(|&slot| Address { node, slot }).zip(values.iter().copied()));
             before.push((node, slots.into_iter().zip(values).collect::<Vec<_>>()));
         }
-        let undo = self.put(nodes, changes).await?;
+        // Nodes in other processes outlive this one, so until all have their share the store names them.
+        let shares = by_node(kept);
+        let named = |(&node, share): (&usize, &Vec<(Slot, f64)>)| {
+            let signals = share.iter().map(|&(slot, _)| key(nodes, Address { node, slot }).1);
+            (nodes.name(node).to_owned(), signals.collect())
+        };
+        let unfinished = shares.iter().map(named).collect();
+        let undo = self.put(Update { values: records(nodes, changes), recipes, unfinished }).await?;
+        let marked: Vec<usize> = shares.keys().copied().collect();
+        for (node, share) in shares {
+            retained.behind.insert(node, share.into_iter().map(|(slot, _)| slot).collect());
+        }
         for (applied, (node, values)) in writes.iter().enumerate() {
             // A node can still refuse if it has started to run, or died, since the check.
             if let Err(refusal) = nodes.request(*node, &Request::Write(values.clone())).await {
-                self.store.run(move |store| store.put_values(&undo)).await?;
+                self.put(undo).await?;
                 for (node, values) in before.drain(..applied) {
                     nodes.request(node, &Request::Write(values)).await?;
                 }
+                self.finish(nodes, marked.into_iter().filter(|marked| marked != node), &mut retained).await;
                 return Err(refusal);
             }
         }
         self.note(nodes, changes, &mut retained);
-        for &Change { address, value, .. } in changes {
+        self.finish(nodes, marked, &mut retained).await;
+        let is_news = |change: &&Change| !change.to_default || change.value != replaced[&change.address];
+        for &Change { address, value, .. } in changes.iter().filter(is_news) {
             tracing::info!(
                 signal = nodes.directory.name(address),
                 value = nodes.directory.show(address, value),
@@ -222,36 +304,39 @@ impl Settings {
             return Ok(());
         }
         changes.retain(|change| change.value != retained.value(nodes, change.address));
-        self.put(nodes, &changes).await?;
+        self.put(Update { values: records(nodes, &changes), ..Update::default() }).await?;
         self.note(nodes, &changes, retained);
         retained.own_changes.insert(node, before.values[0]);
         Ok(())
     }
 
-    /// Stores those of `changes` that are retained, and returns what would undo it.
-    async fn put(
-        &self,
-        nodes: &Nodes,
-        changes: &[Change],
-    ) -> Result<Vec<(Key, Option<StoredValue>)>, Status> {
-        let record = |&Change { address, value, to_default }: &Change| {
-            (key(nodes, address), (!to_default).then(|| record(nodes, address, value)))
-        };
-        let records: Vec<_> = only_retained(nodes, changes).map(record).collect();
-        if records.is_empty() {
-            return Ok(Vec::new());
+    /// Stores `update`, and returns what would undo it.
+    async fn put(&self, update: Update) -> Result<Update, Status> {
+        if update.values.is_empty() && update.recipes.is_empty() {
+            return Ok(update);
         }
-        Ok(self.store.run(move |store| store.put_values(&records)).await?)
+        Ok(self.store.run(move |store| store.update(&update)).await?)
     }
 
     fn note(&self, nodes: &Nodes, changes: &[Change], retained: &mut Retained) {
+        if only_retained(nodes, changes).next().is_none() {
+            return;
+        }
         for change in only_retained(nodes, changes) {
             retained.unapplied.remove(&key(nodes, change.address));
             retained.values.remove(&change.address);
             retained.values.extend((!change.to_default).then_some((change.address, change.value)));
         }
-        self.publish_warnings(retained);
+        self.publish(nodes, retained);
     }
+}
+
+/// What the store keeps of `changes`.
+fn records(nodes: &Nodes, changes: &[Change]) -> Vec<(Key, Option<StoredValue>)> {
+    let record = |&Change { address, value, to_default }: &Change| {
+        (key(nodes, address), (!to_default).then(|| record(nodes, address, value)))
+    };
+    only_retained(nodes, changes).map(record).collect()
 }
 
 fn only_retained<'a>(nodes: &'a Nodes, changes: &'a [Change]) -> impl Iterator<Item = &'a Change> {

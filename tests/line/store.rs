@@ -86,7 +86,7 @@ fn a_backup_is_readable_and_restores_whole_or_not_at_all() {
     let file = folder.path("backup.toml");
     server.call(&["backup", &file]).ok();
     let backup = std::fs::read_to_string(&file).unwrap();
-    let values = "[values]\n\"lead.speed_feedback\" = \"tach-2\"\n\"line.speed_setpoint\" = \"5 m/s\"\n\"pull.tension_setpoint\" = \"280.5 N\"\n";
+    let values = "[values]\n\"lead.speed_feedback\" = \"tach-2\"\n\"line.speed_setpoint\" = \"5 m/s\"\n\"pull.tension_setpoint\" = \"280.5 N\"\n\n[recipes]\n";
     assert!(backup.ends_with(&format!("format = 1\nline = \"rewinder\"\n\n{values}")), "{backup}");
 
     server

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use lineshaft_proto::DESCRIPTORS;
 use lineshaft_proto::line_server::LineServer;
+use lineshaft_proto::recipes_server::RecipesServer;
 use tokio::net::TcpListener;
 use tonic::service::interceptor::InterceptedService;
 use tonic::transport::Server;
@@ -21,10 +22,11 @@ const MOST_STREAMS: u32 = 2 * MOST_WATCHES as u32;
 impl Api {
     /// Serves on `listener`. It returns only if serving fails, with the reason.
     pub async fn serve(self, listener: TcpListener) -> String {
-        self.try_to_serve(listener)
-            .await
-            .err()
-            .map_or_else(|| "its port was closed".to_owned(), |error| error.to_string())
+        let served = tokio::select! {
+            served = self.clone().try_to_serve(listener) => served,
+            never = self.follow_the_web() => match never {},
+        };
+        served.err().map_or_else(|| "its port was closed".to_owned(), |error| error.to_string())
     }
 
     async fn try_to_serve(
@@ -33,6 +35,9 @@ impl Api {
     ) -> Result<(), Box<dyn std::error::Error + Send + Sync>> {
         let (reporter, health) = tonic_health::server::health_reporter();
         reporter.set_serving::<LineServer<Self>>().await;
+        if self.keeper().is_ok() {
+            reporter.set_serving::<RecipesServer<Self>>().await;
+        }
         let reflection = || {
             tonic_reflection::server::Builder::configure()
                 .register_encoded_file_descriptor_set(DESCRIPTORS)
@@ -49,6 +54,10 @@ impl Api {
             .add_service(health)
             .add_service(InterceptedService::new(reflection().build_v1()?, admit.clone()))
             .add_service(InterceptedService::new(reflection().build_v1alpha()?, admit.clone()))
+            .add_service(InterceptedService::new(
+                RecipesServer::new(self.clone()).max_decoding_message_size(MOST_REQUEST_BYTES),
+                admit.clone(),
+            ))
             .add_service(InterceptedService::new(
                 LineServer::new(self).max_decoding_message_size(MOST_REQUEST_BYTES),
                 admit,

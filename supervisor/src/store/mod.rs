@@ -1,17 +1,19 @@
-//! The sled store of retained values, events and the audit log. `docs/store.md` describes its format.
+//! The sled store of retained values, recipes, events and the audit log. `docs/store.md` describes its format.
 
 mod audit;
 mod record;
 mod snapshot;
 #[cfg(test)]
 mod tests;
+mod update;
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 pub(crate) use audit::AuditKey;
-pub(crate) use record::{StoredEvent, StoredValue};
+pub(crate) use record::{StoredEvent, StoredRecipe, StoredValue};
+pub(crate) use update::Update;
 
 use self::snapshot::Snapshot;
 
@@ -19,6 +21,7 @@ const FORMAT_KEY: &str = "format";
 const FORMAT: &str = "1";
 const REVISION_KEY: &str = "revision";
 const VALUES: &str = "value/";
+const RECIPES: &str = "recipe/";
 const EVENTS: &str = "event/";
 /// Each node's queue holds this many events.
 const QUEUE_LENGTH: usize = 16;
@@ -59,7 +62,7 @@ impl From<StoreError> for tonic::Status {
     }
 }
 
-/// A signal's node and name.
+/// The two parts of a record's key: a signal's node and name, or a recipe's shelf and name.
 pub(crate) type Key = (String, String);
 
 /// An open store. Its calls wait for the disk.
@@ -166,6 +169,7 @@ impl Store {
         batch.insert(FORMAT_KEY, FORMAT);
         batch.insert(REVISION_KEY, snapshot.revision.to_string().as_str());
         snapshot.values.iter().for_each(|(key, value)| batch.insert(key.as_str(), record::encode(value)));
+        snapshot.recipes.iter().for_each(|(key, recipe)| batch.insert(key.as_str(), record::encode(recipe)));
         self.commit(batch)
     }
 
@@ -181,7 +185,8 @@ impl Store {
     fn snapshot(&self) -> Result<Snapshot, StoreError> {
         Ok(Snapshot {
             revision: self.text(REVISION_KEY)?.and_then(|revision| revision.parse().ok()).unwrap_or(0),
-            values: self.values()?.into_iter().map(|(key, value)| (value_key(&key), value)).collect(),
+            values: self.values()?.into_iter().map(|(key, value)| (path(VALUES, &key), value)).collect(),
+            recipes: self.recipes()?.into_iter().map(|(key, recipe)| (path(RECIPES, &key), recipe)).collect(),
         })
     }
 
@@ -219,31 +224,8 @@ impl Store {
         self.scan(VALUES)
     }
 
-    /// Stores or removes values, all or none, and returns the change that would undo it.
-    pub(crate) fn put_values(
-        &self,
-        changes: &[(Key, Option<StoredValue>)],
-    ) -> Result<Vec<(Key, Option<StoredValue>)>, StoreError> {
-        let (mut batch, mut undo, mut next) = (sled::Batch::default(), Vec::new(), self.snapshot()?);
-        for (name, value) in changes {
-            let key = value_key(name);
-            undo.push((name.clone(), next.values.remove(&key)));
-            match value {
-                Some(value) => {
-                    batch.insert(key.as_str(), record::encode(value));
-                    next.values.insert(key, value.clone());
-                }
-                None => batch.remove(key.as_str()),
-            }
-        }
-        next.revision += 1;
-        batch.insert(REVISION_KEY, next.revision.to_string().as_str());
-        next.prepare(&self.folder).map_err(|error| self.error(error))?;
-        self.commit(batch)?;
-        if let Err(error) = Snapshot::adopt(&self.folder) {
-            tracing::error!(%error, "the store's snapshot is one write behind");
-        }
-        Ok(undo)
+    pub(crate) fn recipes(&self) -> Result<Vec<(Key, StoredRecipe)>, StoreError> {
+        self.scan(RECIPES)
     }
 
     /// Every event, with its node, oldest first.
@@ -282,6 +264,6 @@ impl Store {
     }
 }
 
-fn value_key((node, signal): &Key) -> String {
-    format!("{VALUES}{node}/{signal}")
+fn path(prefix: &str, (first, second): &Key) -> String {
+    format!("{prefix}{first}/{second}")
 }

@@ -16,6 +16,23 @@ pub(crate) struct StoredValue {
     pub(crate) word: String,
 }
 
+/// A recipe, or without its text the note that it was applied.
+#[derive(Clone, PartialEq, Message)]
+pub(crate) struct StoredRecipe {
+    #[prost(string, tag = "1")]
+    pub(crate) name: String,
+    /// When that was done, and by whom.
+    #[prost(int64, tag = "2")]
+    pub(crate) unix_millis: i64,
+    #[prost(string, tag = "3")]
+    pub(crate) who: String,
+    #[prost(string, tag = "4")]
+    pub(crate) description: String,
+    /// Its file, which has a format number of its own.
+    #[prost(string, tag = "5")]
+    pub(crate) text: String,
+}
+
 #[derive(Clone, PartialEq, Message)]
 pub(crate) struct StoredEvent {
     #[prost(int64, tag = "1")]

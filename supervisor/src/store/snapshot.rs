@@ -1,15 +1,16 @@
-//! A checksummed copy of the retained values, in a plain file beside sled's.
+//! A checksummed copy of the retained values and the recipes, in a plain file beside sled's.
 //!
 //! sled has no way to repair a damaged file, and may open one as an empty or an older store. The
 //! snapshot shows when that has happened, and is the way back.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 
 use prost::Message;
 
-use super::record::{self, StoredValue};
+use super::record::{self, StoredRecipe, StoredValue};
 
 const FILE: &str = "snapshot";
 const NEXT_FILE: &str = "snapshot.new";
@@ -21,7 +22,9 @@ pub(super) struct Snapshot {
     pub(super) revision: u64,
     /// By their keys in sled.
     #[prost(btree_map = "string, message", tag = "2")]
-    pub(super) values: std::collections::BTreeMap<String, StoredValue>,
+    pub(super) values: BTreeMap<String, StoredValue>,
+    #[prost(btree_map = "string, message", tag = "3")]
+    pub(super) recipes: BTreeMap<String, StoredRecipe>,
 }
 
 impl Snapshot {

@@ -8,6 +8,12 @@ fn newtons(number: f64) -> StoredValue {
     StoredValue { number, unit: "N".to_owned(), word: String::new() }
 }
 
+impl Store {
+    fn put_values(&self, values: &[(Key, Option<StoredValue>)]) -> Result<Update, StoreError> {
+        self.update(&Update { values: values.to_vec(), ..Update::default() })
+    }
+}
+
 #[test]
 fn a_record_of_version_1_has_these_bytes() {
     // The version; field 1 as a little-endian double; field 2 as one byte of text.
@@ -24,7 +30,7 @@ fn values_outlive_the_store_and_a_change_can_be_undone() {
     store.put_values(&[(key("a"), Some(newtons(1.0)))]).unwrap();
     let undo = store.put_values(&[(key("a"), None), (key("b/c"), Some(newtons(2.0)))]).unwrap();
     assert_eq!(store.values().unwrap(), [(key("b/c"), newtons(2.0))]);
-    store.put_values(&undo).unwrap();
+    store.update(&undo).unwrap();
     drop(store);
     assert_eq!(Store::open(folder.path()).unwrap().values().unwrap(), [(key("a"), newtons(1.0))]);
 }

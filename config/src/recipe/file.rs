@@ -1,0 +1,127 @@
+//! The keys of a recipe file, as written, and its name.
+
+use serde::Deserialize;
+use toml::Spanned;
+use toml_writer::{ToTomlValue, TomlStringBuilder};
+
+use crate::line::WebEntry;
+use crate::scalar::{Entries, Scalar};
+use crate::source::{Error, Source};
+
+const MOST_BYTES: usize = 64 << 10;
+const MOST_NAME_CHARS: usize = 64;
+
+pub(super) type Value = Spanned<Scalar>;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct RecipeFile {
+    #[serde(rename = "format")]
+    _format: Option<i64>,
+    #[serde(rename = "name")]
+    _name: Option<String>,
+    #[serde(rename = "description")]
+    _description: Option<String>,
+    pub(super) speed_setpoint: Option<Value>,
+    #[serde(default)]
+    pub(super) parameters: Entries,
+    pub(super) web: Option<Spanned<WebEntry>>,
+    #[serde(default)]
+    pub(super) section: Vec<SectionEntry>,
+    #[serde(default)]
+    pub(super) pls: Vec<PlsEntry>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SectionEntry {
+    pub(super) name: Spanned<String>,
+    pub(super) tension: Option<Value>,
+    pub(super) draw: Option<Value>,
+    #[serde(default)]
+    pub(super) parameters: Entries,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct PlsEntry {
+    pub(super) name: Spanned<String>,
+    #[serde(default)]
+    pub(super) group: Vec<Spanned<GroupEntry>>,
+    #[serde(default)]
+    pub(super) output: Vec<OutputEntry>,
+    #[serde(default)]
+    pub(super) parameters: Entries,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct GroupEntry {
+    pub(super) scale: Option<Value>,
+    pub(super) offset: Option<Value>,
+    pub(super) outputs: Option<Spanned<Vec<Spanned<usize>>>>,
+    pub(super) inputs: Option<Spanned<Vec<Spanned<usize>>>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct OutputEntry {
+    pub(super) number: Spanned<usize>,
+    pub(super) dwells: Spanned<Vec<Spanned<Vec<Value>>>>,
+}
+
+pub(super) fn quoted(text: &str) -> String {
+    TomlStringBuilder::new(text).as_basic().to_toml_value()
+}
+
+/// A recipe's name and description, with its text as it is to be kept.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Heading {
+    /// Its name.
+    pub name: String,
+    /// What it is for. It may be empty.
+    pub description: String,
+    /// The file, with that name in it.
+    pub text: String,
+}
+
+impl Heading {
+    /// The heading of `source`. The name is `name` if that is given, else the file's own, else that of its path.
+    pub fn read(source: &Source, name: Option<&str>) -> Result<Self, Error> {
+        #[derive(Deserialize)]
+        struct Keys {
+            name: Option<Spanned<String>>,
+            #[serde(default)]
+            description: String,
+        }
+        let Keys { name: own, description } = source.parse()?;
+        let of_path = source.path().file_stem().unwrap_or_default().to_string_lossy();
+        let chosen = name.or(own.as_ref().map(|own| own.get_ref().as_str())).unwrap_or(&of_path).trim();
+        Self::check_name(chosen).map_err(|why| match &own {
+            Some(own) if name.is_none() => source.error(own.span(), why, ""),
+            _ => source.file_error(why, ""),
+        })?;
+        let mut text = source.text().to_owned();
+        match &own {
+            Some(own) if own.get_ref() == chosen => {}
+            Some(own) => text.replace_range(own.span(), &quoted(chosen)),
+            None => text.insert_str(0, &format!("name = {}\n", quoted(chosen))),
+        }
+        if text.len() > MOST_BYTES {
+            let cause = format!("it is larger than the {} KiB that a recipe may have", MOST_BYTES >> 10);
+            return Err(source.file_error(cause, "shorten its comments"));
+        }
+        Ok(Self { name: chosen.to_owned(), description, text })
+    }
+
+    /// Checks that a recipe may be called `name`.
+    pub fn check_name(name: &str) -> Result<(), String> {
+        let is_plain = name.contains(char::is_alphanumeric) && !name.contains(char::is_control);
+        if is_plain && name.chars().count() <= MOST_NAME_CHARS {
+            return Ok(());
+        }
+        Err(format!(
+            "a recipe's name is one line of up to {MOST_NAME_CHARS} characters, with a letter or a digit in it"
+        ))
+    }
+}
