@@ -230,7 +230,7 @@ impl Settings {
         let kept: Vec<_> =
             only_retained(nodes, changes).map(|change| (change.address, change.value)).collect();
         if !kept.is_empty() {
-            retained.line(nodes).check_tensions(&kept).map_err(Status::out_of_range)?;
+            check_web(nodes, &retained.line(nodes), &kept).await?;
         }
         let writes = by_node(changes.iter().map(|change| (change.address, change.value)));
         let (mut before, mut replaced) = (Vec::new(), BTreeMap::new());
@@ -329,6 +329,24 @@ impl Settings {
         }
         self.publish(nodes, retained);
     }
+}
+
+/// Checks that `writes` suit the web, and bring a new one only while no drive pulls on the old.
+async fn check_web(nodes: &Nodes, line: &LineState<'_>, writes: &[(Address, f64)]) -> Result<(), Status> {
+    line.check_tensions(writes).map_err(Status::out_of_range)?;
+    if !line.after(writes.iter().copied()).web_differs_from(line) {
+        return Ok(());
+    }
+    // The supervisor's state locks the web too, but a drive also runs for a host, a self tune or a fault's stop.
+    for node in nodes.controllers().filter(|node| nodes.section(*node).is_some()) {
+        if nodes.read_node(node, nodes.slot(node, "runx").as_slice()).await?.values.contains(&1.0) {
+            return Err(Status::failed_precondition(format!(
+                "a new web is refused while the line holds tension, and {} is on; give `off` first",
+                nodes.name(node)
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// What the store keeps of `changes`.

@@ -73,6 +73,14 @@ fn a_loop_that_the_line_file_slows_stays_slow() {
 }
 
 #[test]
+fn the_manuals_recipe_fits_the_converter() {
+    let page = read("docs/recipes.md").replace('\r', "");
+    let recipe = page.split("```toml").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
+    // 1.8 pli across 30 in is 54 lbf.
+    check(&example("converter"), recipe).says(0, &["240.204 N"]);
+}
+
+#[test]
 fn a_file_means_the_same_however_windows_saved_it() {
     let (line, crlf) = (example("rewinder"), LIGHT.replace('\n', "\r\n"));
     let plain = check(&line, LIGHT).ok();

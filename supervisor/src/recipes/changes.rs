@@ -4,7 +4,7 @@
 use lineshaft_config::recipe::{Heading, Origin, Recipe, Setting};
 use lineshaft_config::{Address, Source};
 use lineshaft_proto::{ImportRecipeRequest, SaveRecipeRequest, Value};
-use tonic::{Code, Status};
+use tonic::Status;
 
 use super::compare::read;
 use super::library::{self, Shelf};
@@ -59,16 +59,7 @@ impl Api {
         };
         let changes: Vec<Change> = read(recipe, &line)?.into_iter().map(change).collect();
         let records = vec![library::applying(&recipe.name, &caller.who)];
-        let old = keeper.write_with_recipes(&mut shelf, &changes, records).await.map_err(|refusal| {
-            // The supervisor is asked first, and names the first of the web's settings that would change.
-            if refusal.code() == Code::FailedPrecondition && refusal.message().starts_with("line.web.") {
-                Status::failed_precondition(
-                    "the recipe has a new web, and the line holds tension; give `off` first",
-                )
-            } else {
-                refusal
-            }
-        })?;
+        let old = keeper.write_with_recipes(&mut shelf, &changes, records).await?;
         Ok(changes.into_iter().zip(old).filter(|(change, old)| change.value != *old).collect())
     }
 
