@@ -1,36 +1,69 @@
 //! EtherNet/IP and CSP on a node.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::net::SocketAddr;
+use std::sync::{Mutex, PoisonError};
 
 use lineshaft_config::line::fieldbus::{Listen, Protocol};
-use lineshaft_fieldbus::{MapRow, Port, Station};
+use lineshaft_fieldbus::enip::{self, Activity};
+use lineshaft_fieldbus::{MapRow, Port, Station, csp};
+use tokio::net::TcpListener;
+
+/// By node, since all the ports of a drive answer for the same two timeout bits. A process serves one line.
+static ACTIVITIES: Mutex<BTreeMap<usize, Activity>> = Mutex::new(BTreeMap::new());
 
 /// The sockets of one `[[listen]]`.
-pub(super) struct Server {
-    address: SocketAddr,
+pub(super) enum Server {
+    EthernetIp(enip::Sockets),
+    Csp(TcpListener),
 }
 
 impl Server {
     /// Opens them. It is called within the runtime.
-    pub(super) fn bind(_: &Station, _: &Listen, _: SocketAddr) -> io::Result<Self> {
-        Err(io::ErrorKind::Unsupported.into())
+    pub(super) fn bind(_: &Station, listen: &Listen, address: SocketAddr) -> io::Result<Self> {
+        if listen.protocol == Protocol::EthernetIp {
+            return enip::Sockets::bind(address, listen.io_port).map(Self::EthernetIp);
+        }
+        let listener = std::net::TcpListener::bind(address)?;
+        listener.set_nonblocking(true)?;
+        TcpListener::from_std(listener).map(Self::Csp)
     }
 
     /// Where it listens.
     pub(super) fn address(&self) -> io::Result<SocketAddr> {
-        Ok(self.address)
+        match self {
+            Self::EthernetIp(sockets) => Ok(sockets.address()),
+            Self::Csp(listener) => listener.local_addr(),
+        }
     }
 
     /// Serves for as long as it is polled.
-    pub(super) async fn serve(self, _: Port) {}
+    pub(super) async fn serve(self, port: Port) {
+        let activity = activity_of(&port);
+        match self {
+            Self::EthernetIp(sockets) => sockets.serve(port, activity).await,
+            Self::Csp(listener) => csp::serve(listener, port, activity).await,
+        }
+    }
 }
 
-pub(super) fn map(_: &Station, protocol: Protocol) -> Result<Vec<MapRow>, String> {
-    Err(format!("{} has no map", protocol.name()))
+fn activity_of(port: &Port) -> Activity {
+    let first = || {
+        let activity = Activity::default();
+        tokio::spawn(activity.clone().show(port.clone()));
+        activity
+    };
+    let mut activities = ACTIVITIES.lock().unwrap_or_else(PoisonError::into_inner);
+    activities.entry(port.station().node).or_insert_with(first).clone()
+}
+
+pub(super) fn map(station: &Station, protocol: Protocol) -> Result<Vec<MapRow>, String> {
+    Ok(if protocol == Protocol::EthernetIp { enip::map(station) } else { csp::map(station) })
 }
 
 /// The text of a node's EDS file.
 pub fn eds(station: &Station) -> Result<String, String> {
-    Err(format!("{} has no EDS file", station.blueprint().name))
+    Protocol::EthernetIp.check(&station.design)?;
+    Ok(enip::eds(station))
 }
