@@ -47,7 +47,7 @@ class Line:
         reply = self.driver.generic_message(service, ClassCode.assembly, instance, DATA, data)
         if reply.error:
             sys.exit(f"refused: {reply.error}")
-        return reply.value
+        return bytes(reply.value or b"")
 
     def write(self, command: int, speed: float | None = None) -> None:
         options = 0 if speed is None else SETS_SPEED

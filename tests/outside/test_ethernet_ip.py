@@ -3,8 +3,8 @@
 import contextlib
 import csv
 import functools
+import logging
 import random
-import re
 import socket
 import struct
 import subprocess
@@ -12,6 +12,7 @@ import sys
 
 import pytest
 from allen_bradley import GET, IO, MESSAGES, PATIENCE, SET, Mill, Session, path, until, unwords, words
+from eds_pie.eds_pie import CIP_EDS
 from pycomm3 import CIPDriver
 
 INVALID, NOT_SETTABLE, READ_ONLY, NOT_NOW = 0x09, 0x0E, 0x0F, 0x10
@@ -268,20 +269,20 @@ def test_junk_and_floods_are_refused_while_the_line_runs(run):
     assert (mill.get("line.state"), mill.get("line.fault")) == ("running", "none")
 
 
-def test_the_eds_file_and_the_map_agree_with_the_device(run, binary):
+def test_the_eds_file_and_the_map_agree_with_the_device(run, binary, caplog):
     mill = run(["line", "pull", "gluer"])
 
     def describe(*arguments):
         return subprocess.run([binary, *arguments], capture_output=True, text=True, check=True).stdout
 
     for node, sizes in {"line": (408, 8), "pull": (72, 36), "gluer": (34, 14)}.items():
-        session, sheet = Session(mill.hosts[node]), describe("eds", mill.file, node)
-        entries = dict(re.findall(r"(\w+) =\s*([^;]*);", re.sub(r"\$.*", "", sheet)))
+        session, sheet = Session(mill.hosts[node]), CIP_EDS(describe("eds", mill.file, node))
+        assert sheet.protocol == "EtherNetIP"
+        assert not [record for record in caplog.records if record.levelno >= logging.WARNING]
         identity = unwords(session.ask(0x01, path(1, 1))[1][:6])
-        assert [int(entries[key]) for key in ("VendCode", "ProdType", "ProdCode")] == identity
-        assert {len(fields.split(",")) for key, fields in entries.items() if key.startswith("Param")} == {21}
+        assert [int(sheet.get_value("Device", key)) for key in ("VendCode", "ProdType", "ProdCode")] == identity
         for instance, size in zip((100, 150), sizes, strict=True):
-            fields = entries[f"Assem{instance}"].split(",")
+            fields = [field.value for field in sheet.get_entry("Assembly", f"Assem{instance}").fields]
             assert int(fields[2]) == sum(map(int, fields[6::2])) // 8 == size
             assert len(session.ask(GET, path(4, instance, 3))[1]) == size
 

@@ -87,6 +87,18 @@ def test_ethernetip_runs_the_line_and_a_held_setpoint_is_written_once(run):
         assert len(mill.audit("line.speed_setpoint")) == len(mill.audit("line run")) == 1
 
 
+def test_ethernetip_writes_a_drives_locations_and_reads_them_back_by_autoscan(run):
+    mill = run(["outfeed"])
+    mill.set("outfeed.autoscan_6", "location_2")
+    with Packaged(mill.hosts["outfeed"], DRIVE) as plc:
+        plc.write(struct.pack("<8fI", 1.5, -2.25, *[0] * 6, 0x0002_0001))
+        assert plc.open() == 0
+        plc.connection.produce()
+        until(lambda: plc.read()[28:32] == struct.pack("<f", -2.25))
+        assert unwords(plc.read())[22:24] == [1, 2]
+        assert [mill.get(f"outfeed.{name}") for name in ("A042", "D096", "loc_bit_18")] == [1.5, 1, 1]
+
+
 def test_an_idle_plc_stops_the_line_and_its_held_command_does_not_start_it_again(run):
     mill = run(["line"], line="starter")
     plc = Scanner(mill.hosts["line"], LINE)
@@ -211,6 +223,8 @@ def test_tshark_decodes_every_kind_of_frame(run, monkeypatch, tmp_path):
     with mill.driver("outfeed", SLCDriver) as driver:
         driver.read("N61:0{36}", "N7:0")
         driver.write(("F9:42", 1.5))
+        typed_read = bytes.fromhex("07 000000000000 0F00 3412 68 0000 2400 063D00 2400")
+        assert driver.generic_message(0x4B, 0x67, 1, request_data=typed_read).value[8] == 0
     session, inner = Session(host), bytes([GET]) + path(1, 1, 1)
     for command in (0x04, 0x64):
         session.socket.sendall(session.frame(command))
@@ -230,5 +244,5 @@ def test_tshark_decodes_every_kind_of_frame(run, monkeypatch, tmp_path):
     assert count('enip.lir.name == "Lineshaft PLS"') == 1
     assert count('cip.id.product_name == "Lineshaft PLS"') >= 4
     assert count("cip.cm.ext_status == 0x0106 || cip.cm.ext_status == 0x0127") == 2
-    assert count("cippccc") == 3
+    assert count("cippccc") == 4
     assert count("cipio") >= 1
