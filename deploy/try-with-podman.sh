@@ -44,9 +44,10 @@ play() {
   "$binary" deploy line.toml --image "$image" --insecure "$@" |
     awk '/^          [^ ]/ { in_probe = /^ *livenessProbe:$/ } !in_probe' |
     csplit --quiet --prefix parts/ --digits 3 - '/^---$/' '{*}'
-  local part files
+  local part parts files
   files=$(grep -l '^kind: ConfigMap$' parts/*)
-  for part in $(grep -lE '^kind: (Deployment|Job)$' parts/*); do
+  mapfile -t parts < <(grep -lE '^kind: (Deployment|Job)$' parts/*)
+  for part in "${parts[@]}"; do
     sed 's/^kind: Job$/kind: Deployment/' "$files" "$part" >pod.yaml
     podman kube play --quiet --network "$name:alias=$(sed -n 's/^  name: //p' "$part")" pod.yaml >/dev/null
   done

@@ -307,7 +307,6 @@ def test_bad_input_is_refused(deploy, starter, renamed, tmp_path):
     assert "ConfigMap" in deploy(renamed("mill", ending="#" * 2**20), status=2)
 
 
-@pytest.mark.skipif(not shutil.which("kubectl"), reason="needs kubectl, for its Kustomize")
 @pytest.mark.parametrize("with_job", [False, True])
 def test_kustomize_builds_the_example(deploy, root, starter, tmp_path, with_job):
     folder = shutil.copytree(root / "deploy/example", tmp_path / "example")
