@@ -43,8 +43,13 @@ impl Directory {
         self.web_width.store(width.to_bits(), Ordering::Relaxed);
     }
 
-    fn web_width(&self) -> f64 {
-        f64::from_bits(self.web_width.load(Ordering::Relaxed))
+    /// The same nodes, with no way to give a tension per unit of width.
+    pub(crate) fn without_web_width(&self) -> Self {
+        Self::new(self.nodes.clone(), 0.0)
+    }
+
+    fn web_width(&self) -> Option<f64> {
+        Some(f64::from_bits(self.web_width.load(Ordering::Relaxed))).filter(|width| *width > 0.0)
     }
 
     /// The nodes.
@@ -117,7 +122,7 @@ impl Directory {
     /// A signal's `value` in another unit.
     pub fn convert(&self, address: Address, value: f64, unit: &str) -> Result<f64, Problem> {
         let own = &self.signal(address).unit;
-        let converted = units::convert(1.0, unit, own, Some(self.web_width())).map(|size| value / size);
+        let converted = units::convert(1.0, unit, own, self.web_width()).map(|size| value / size);
         converted.map_err(|problem| self.about(address, problem))
     }
 

@@ -32,7 +32,12 @@ impl Scalar {
     }
 
     /// The value that this means for the signal in `slot`. Its range is not checked.
-    pub(crate) fn for_signal(&self, catalog: &Catalog, slot: Slot, width: f64) -> Result<f64, Problem> {
+    pub(crate) fn for_signal(
+        &self,
+        catalog: &Catalog,
+        slot: Slot,
+        width: impl Into<Option<f64>>,
+    ) -> Result<f64, Problem> {
         let signal = &catalog[slot];
         let text = self.to_string();
         let unknown = |fix| Problem { cause: format!("`{text}` is not a value for it"), fix };
@@ -50,7 +55,7 @@ impl Scalar {
             (Kind::Whole, word) if word.starts_with("0x") => u32::from_str_radix(&word[2..], 16)
                 .map(f64::from)
                 .map_err(|_| unknown("give a whole number".to_owned())),
-            (Kind::Analog | Kind::Whole, _) => self.measure(&signal.unit, Some(width)),
+            (Kind::Analog | Kind::Whole, _) => self.measure(&signal.unit, width.into()),
         }
     }
 }

@@ -44,8 +44,15 @@ impl std::fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+impl Error {
+    /// What is wrong, without its place.
+    pub fn cause(&self) -> &str {
+        &self.cause
+    }
+}
+
 /// A file's name and decoded text.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Source {
     path: PathBuf,
     text: String,
@@ -71,6 +78,25 @@ impl Source {
         }
         let (text, _, _) = encoding_of(&bytes).decode(&bytes);
         Ok(Self::new(path, text.replace("\r\n", "\n").replace('\r', "\n")))
+    }
+
+    /// The path that `name` means in this file. A backslash parts folders too, as on Windows.
+    pub(crate) fn beside(&self, name: &str) -> PathBuf {
+        self.path.with_file_name("").join(name.replace('\\', "/"))
+    }
+
+    /// Reads the file that this one names as a `what`.
+    pub(crate) fn read_named(&self, name: &Spanned<String>, what: &str) -> Result<Self, Error> {
+        let path = self.beside(name.get_ref());
+        let refuse = |why: &str| {
+            let cause = format!("cannot read the {what} {}: {why}", path.display());
+            self.error(name.span(), cause, "give its path from this file's folder")
+        };
+        // A pipe or a device might never end.
+        match path.metadata().map_err(|error| refuse(&error.to_string()))?.is_file() {
+            true => Self::read(&path),
+            false => Err(refuse("it is not a file")),
+        }
     }
 
     /// The decoded text.

@@ -175,6 +175,11 @@ pub fn convert(value: f64, from: &str, to: &str, width: Option<f64>) -> Result<f
     })
 }
 
+/// The unit of the quantity `text`, as written, if it has one.
+pub(crate) fn written(text: &str) -> Option<&str> {
+    split(text).ok().map(|(_, unit)| unit).filter(|unit| !unit.is_empty())
+}
+
 /// Checks that `text` is a unit.
 pub(crate) fn check(text: &str) -> Result<(), Problem> {
     unit(text, false).map(drop)

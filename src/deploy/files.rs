@@ -1,6 +1,7 @@
-//! The ConfigMap: the line file, its application files and the scenarios, in one flat folder.
+//! The ConfigMap: the line file, the scenarios and the files that they name, in one flat folder.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use lineshaft_config::{Line, Source};
@@ -26,29 +27,35 @@ pub(super) struct Files {
 }
 
 impl Files {
-    /// An application may lie anywhere under any name, which a ConfigMap cannot mirror. So the copy
-    /// of the line file names the copy of each application.
     pub(super) fn of_line(source: &Source, line: &Line) -> Outcome<Self> {
         let mut files = Self::default();
-        let own_key = files.free_key(Path::new(LINE_FILE));
-        let (mut text, mut copied) = (String::new(), 0);
-        for (mention, path) in &line.application_files {
-            text += &format!("{}\"{}\"", &source.text()[copied..mention.start], files.add(path)?);
-            copied = mention.end;
-        }
-        files.texts.insert(own_key, text + &source.text()[copied..]);
+        let key = files.free_key(Path::new(LINE_FILE));
+        files.copy(key, source, &line.application_files)?;
         Ok(files)
     }
 
-    /// Takes in the file at `path`, and returns its name in the folder.
-    pub(super) fn add(&mut self, path: &Path) -> Outcome<String> {
-        if let Some(key) = self.keys.get(path) {
+    /// Takes in a file and those that it names, and returns its name in the folder.
+    pub(super) fn add(&mut self, source: &Source, named: &[(Range<usize>, PathBuf)]) -> Outcome<String> {
+        if let Some(key) = self.keys.get(source.path()) {
             return Ok(key.clone());
         }
-        let key = self.free_key(path);
-        self.texts.insert(key.clone(), Source::read(path)?.text().to_owned());
-        self.keys.insert(path.to_owned(), key.clone());
+        let key = self.free_key(source.path());
+        self.keys.insert(source.path().to_owned(), key.clone());
+        self.copy(key.clone(), source, named)?;
         Ok(key)
+    }
+
+    /// An application or a recipe may lie anywhere under any name, which a ConfigMap cannot mirror.
+    /// So the copy of a file names the copy of each.
+    fn copy(&mut self, key: String, source: &Source, named: &[(Range<usize>, PathBuf)]) -> Outcome {
+        let (mut text, mut copied) = (String::new(), 0);
+        for (mention, path) in named {
+            let name = self.add(&Source::read(path)?, &[])?;
+            text += &format!("{}\"{name}\"", &source.text()[copied..mention.start]);
+            copied = mention.end;
+        }
+        self.texts.insert(key, text + &source.text()[copied..]);
+        Ok(())
     }
 
     fn free_key(&mut self, path: &Path) -> String {

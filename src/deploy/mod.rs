@@ -58,9 +58,10 @@ pub(crate) fn deploy(arguments: &DeployArguments) -> Outcome {
     let simulation = Simulation::new(line);
     let mut test = None;
     for path in &arguments.test {
-        let scenario = Scenario::load(path, &simulation.directory)?;
+        let source = Source::read(path)?;
+        let scenario = Scenario::parse(&source, &simulation.machine, &simulation.directory)?;
         let test = test.get_or_insert(Test { scenarios: Vec::new(), deadline: TIME_TO_START });
-        test.scenarios.push(files.add(path)?);
+        test.scenarios.push(files.add(&source, &scenario.recipe_files)?);
         test.deadline += Duration::from_secs_f64(seconds(scenario.last_cycle) * SLOWEST_PACE);
     }
     let plan = Plan::new(&simulation, arguments, test);

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use lineshaft_config::scenario::ACQUAINTED;
 use lineshaft_proto::line_server::Line as _;
 use lineshaft_proto::{CommandRequest, GetStatusRequest, GetStatusResponse};
 use lineshaft_supervisor::{Api, Keeper};
@@ -15,8 +16,6 @@ use super::signals::StopSignals;
 use crate::failure::{Failure, Outcome};
 
 const REFRESH: Duration = Duration::from_millis(200);
-/// By this simulated time the nodes of one process have all heard from each other.
-const ACQUAINTED: f64 = 0.3;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Duty {

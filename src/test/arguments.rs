@@ -26,6 +26,12 @@ pub(crate) struct TestArguments {
     /// Run this many cases at a time [default: one for each core]
     #[arg(long, value_name = "N", value_parser = threads)]
     pub(crate) jobs: Option<NonZeroUsize>,
+    /// Write one HTML page with the verdicts, and plots of the signals against their limits
+    #[arg(long, value_name = "FILE")]
+    pub(crate) report: Option<PathBuf>,
+    /// Write the verdicts as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    pub(crate) junit: Option<PathBuf>,
     /// Write every verdict and worst value as JSON
     #[arg(long, value_name = "FILE")]
     pub(crate) json: Option<PathBuf>,

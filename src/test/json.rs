@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use lineshaft_config::Directory;
 use lineshaft_control::time::seconds;
+use lineshaft_sim_plant::Simulation;
 use lineshaft_sim_plant::run::{Figure, title};
 use serde_json::{Map, Value, json};
 
@@ -11,8 +12,8 @@ use super::suite::{Played, Suite};
 
 const FORMAT: u32 = 1;
 
-pub(super) fn write(suites: &[Suite<'_>], directory: &Directory, out: &mut dyn Write) -> io::Result<()> {
-    let scenarios: Vec<Value> = suites.iter().map(|suite| scenario(suite, directory)).collect();
+pub(super) fn write(suites: &[Suite<'_>], simulation: &Simulation, out: &mut dyn Write) -> io::Result<()> {
+    let scenarios: Vec<Value> = suites.iter().map(|suite| scenario(suite, &simulation.directory)).collect();
     let all = json!({ "format": FORMAT, "passed": suites.iter().all(Suite::passed), "scenarios": scenarios });
     writeln!(out, "{all:#}")
 }

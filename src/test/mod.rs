@@ -2,8 +2,11 @@
 
 mod arguments;
 mod json;
+mod junit;
+mod markup;
 mod outputs;
 mod progress;
+mod report;
 mod suite;
 mod text;
 mod zenoh;
@@ -11,10 +14,11 @@ mod zenoh;
 use std::io::{self, BufWriter, Write};
 use std::sync::Arc;
 
+use lineshaft_config::Line;
 use lineshaft_config::csv::write_capture;
-use lineshaft_config::{Directory, Line};
 use lineshaft_control::drive::CAPTURES;
 use lineshaft_control::node::{Reply, Request};
+use lineshaft_sim_plant::run::plot::Plots;
 use lineshaft_sim_plant::run::{self, EdgeList, Observer, Rig, Trace};
 use lineshaft_sim_plant::{Direct, Simulation};
 
@@ -28,15 +32,23 @@ use crate::check;
 use crate::failure::{Failure, Outcome};
 
 /// Writes the results of all scenarios in one format.
-type Format = fn(&[Suite<'_>], &Directory, &mut dyn Write) -> io::Result<()>;
+type Format = fn(&[Suite<'_>], &Simulation, &mut dyn Write) -> io::Result<()>;
+
+/// How a case went, and its plots if a report is wanted.
+type Findings = (run::Outcome, Option<Plots>);
 
 pub(crate) fn test(arguments: &TestArguments) -> Outcome {
     let simulation = Arc::new(Simulation::new(check::warn(Line::load(&arguments.line)?)?));
-    let plans = Plan::load_all(arguments, &simulation.directory)?;
-    outputs::check(arguments, plans.iter().flat_map(Plan::jobs))?;
+    let plans = Plan::load_all(arguments, &simulation)?;
+    outputs::check(arguments, &plans)?;
     // Made now, so that a wrong path costs no run, and no older result outlives one that breaks off.
     let mut files = Vec::new();
-    for (path, format) in [(&arguments.json, json::write as Format)] {
+    let formats: [(_, Format); 3] = [
+        (&arguments.report, report::write),
+        (&arguments.junit, junit::write),
+        (&arguments.json, json::write),
+    ];
+    for (path, format) in formats {
         files.extend(path.as_ref().map(|path| create(path).map(|file| (path, file, format))).transpose()?);
     }
     let suites = play_all(arguments, &simulation, &plans)?;
@@ -44,7 +56,7 @@ pub(crate) fn test(arguments: &TestArguments) -> Outcome {
     let _ = writeln!(io::stdout(), "{} of {all} scenarios passed", all - failed);
     for (path, file, format) in files {
         let mut out = BufWriter::new(file);
-        let written = format(&suites, &simulation.directory, &mut out).and_then(|()| out.flush());
+        let written = format(&suites, &simulation, &mut out).and_then(|()| out.flush());
         written.map_err(|error| Failure::Failed(format!("cannot write {}: {error}", path.display())))?;
     }
     if failed > 0 {
@@ -64,17 +76,15 @@ fn play_all<'a>(
         plans.iter().flat_map(|plan| std::iter::repeat_n(plan.scenario.last_cycle, plan.cases())),
     );
     let mut suites: Vec<Suite<'a>> = plans.iter().map(Suite::new).collect();
-    let mut take = |(job, outcome): (Job<'a>, Outcome<run::Outcome>)| {
-        let outcome = outcome?;
+    let mut take = |(job, outcome): (Job<'a>, Outcome<Findings>)| {
+        let (outcome, plots) = outcome?;
         if let Some(suite) = suites.iter_mut().find(|suite| !suite.is_complete()) {
-            suite.add(job.case, outcome);
+            suite.add(job.case, outcome, plots);
             progress.say(&text::news(suite, &simulation.directory));
         }
         Outcome::Ok(())
     };
-    let play = |job: &Job<'_>, rig: &mut dyn Rig| {
-        play(simulation, job, &Outputs::of(arguments, job), &progress, rig)
-    };
+    let play = |job: &Job<'_>, rig: &mut dyn Rig| play(simulation, job, arguments, &progress, rig);
     let router = arguments.router.as_deref();
     if matches!(arguments.transport, Transport::Zenoh) || router.is_some() {
         // A line's keys are its own, so only one case can be on the bus.
@@ -95,12 +105,12 @@ fn play_all<'a>(
 
 fn play(
     simulation: &Simulation,
-    Job { plan, case }: &Job<'_>,
-    outputs: &Outputs,
+    job: &Job<'_>,
+    arguments: &TestArguments,
     progress: &Progress,
     rig: &mut dyn Rig,
-) -> Outcome<run::Outcome> {
-    let scenario = &plan.scenario;
+) -> Outcome<Findings> {
+    let (scenario, outputs) = (&job.plan.scenario, Outputs::of(arguments, job));
     let unwritten =
         |error: io::Error| Failure::Failed(format!("the run's files could not be written: {error}"));
     let mut observers: Vec<Box<dyn Observer>> = vec![Box::new(progress.part(scenario.last_cycle))];
@@ -113,7 +123,9 @@ fn play(
     if let Some(folder) = &outputs.captures {
         std::fs::create_dir_all(folder).map_err(Failure::cannot_write(folder))?;
     }
-    let outcome = run::run(simulation, scenario, case, rig, &mut observers).map_err(unwritten)?;
+    let mut plots = arguments.report.is_some().then(|| Plots::new(simulation, scenario));
+    let outcome =
+        run::run(simulation, scenario, &job.case, rig, &mut observers, plots.as_mut()).map_err(unwritten)?;
     for (position, node) in simulation.directory.nodes().iter().enumerate() {
         for (folder, name) in outputs.captures.iter().flat_map(|folder| CAPTURES.map(|name| (folder, name))) {
             if let Ok(Reply::Capture(capture)) = rig.request(position, &Request::Capture(name.to_owned())) {
@@ -122,5 +134,5 @@ fn play(
             }
         }
     }
-    Ok(outcome)
+    Ok((outcome, plots))
 }

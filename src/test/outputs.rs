@@ -5,7 +5,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::TestArguments;
-use super::suite::Job;
+use super::suite::{Job, Plan};
 use crate::failure::{Failure, Outcome};
 
 /// Where one case's files go.
@@ -44,13 +44,21 @@ pub(super) fn create(path: &Path) -> Outcome<File> {
 }
 
 /// Refuses, before anything is written, a file that would replace an input or another output.
-pub(super) fn check<'a>(arguments: &TestArguments, jobs: impl Iterator<Item = Job<'a>>) -> Outcome {
-    let inputs: Vec<PathBuf> =
-        arguments.scenarios.iter().chain([&arguments.line]).map(|path| resolved(path)).collect();
-    let of_cases = jobs
+pub(super) fn check<'a>(arguments: &TestArguments, plans: &'a [Plan<'a>]) -> Outcome {
+    let recipes = plans.iter().flat_map(|plan| &plan.scenario.recipe_files).map(|(_, path)| path);
+    let inputs: Vec<PathBuf> = arguments
+        .scenarios
+        .iter()
+        .chain([&arguments.line])
+        .chain(recipes)
+        .map(|path| resolved(path))
+        .collect();
+    let of_cases = (plans.iter().flat_map(Plan::jobs))
         .map(|job| Outputs::of(arguments, &job))
         .flat_map(|it| [("--csv", it.csv), ("--edges", it.edges)]);
-    let of_all = [("--json", &arguments.json)].map(|(option, path)| (option, path.clone()));
+    let of_all =
+        [("--report", &arguments.report), ("--junit", &arguments.junit), ("--json", &arguments.json)]
+            .map(|(option, path)| (option, path.clone()));
     let mut taken = BTreeMap::new();
     for (option, path) in of_cases.chain(of_all).filter_map(|(option, path)| Some((option, path?))) {
         let file = resolved(&path);

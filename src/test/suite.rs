@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use lineshaft_config::scenario::Case;
-use lineshaft_config::{Directory, Scalar, Scenario};
+use lineshaft_config::{Scalar, Scenario};
+use lineshaft_sim_plant::Simulation;
+use lineshaft_sim_plant::run::plot::{Plot, Plots};
 use lineshaft_sim_plant::run::{self, Summary};
 
 use super::TestArguments;
@@ -29,7 +31,8 @@ pub(super) struct Job<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub(super) fn load_all(arguments: &'a TestArguments, directory: &Directory) -> Outcome<Vec<Self>> {
+    pub(super) fn load_all(arguments: &'a TestArguments, simulation: &Simulation) -> Outcome<Vec<Self>> {
+        let Simulation { machine, directory, .. } = simulation;
         if arguments.case.is_some() && arguments.scenarios.len() > 1 {
             return Err(Failure::BadInput(
                 "--case picks a case of one scenario; give only that one".to_owned(),
@@ -37,7 +40,7 @@ impl<'a> Plan<'a> {
         }
         let mut plans: Vec<Self> = Vec::new();
         for path in &arguments.scenarios {
-            let mut scenario = Scenario::load(path, directory)?;
+            let mut scenario = Scenario::load(path, machine, directory)?;
             for (name, value) in &arguments.set {
                 scenario.sweep.fix(directory, name, &Scalar::Text(value.clone())).map_err(|problem| {
                     Failure::BadInput(format!("--set {name}: {}", problem.to_string().trim_end_matches("; ")))
@@ -92,19 +95,41 @@ pub(super) struct Suite<'a> {
     pub(super) plan: &'a Plan<'a>,
     pub(super) summary: Summary,
     pub(super) played: Vec<Played>,
+    /// For a report: the overview of the first case that failed, or else of the first, and that case's position.
+    pub(super) overview: Option<(usize, Vec<(String, Plot)>)>,
+    /// Likewise for each expectation: the plot of the first case that failed it, or else of its worst.
+    pub(super) plots: Vec<Option<(usize, Plot)>>,
 }
 
 impl<'a> Suite<'a> {
     pub(super) fn new(plan: &'a Plan<'a>) -> Self {
-        Self { plan, summary: Summary::new(&plan.scenario), played: Vec::new() }
+        let plots = vec![None; plan.scenario.expectations.len()];
+        Self { plan, summary: Summary::new(&plan.scenario), played: Vec::new(), overview: None, plots }
     }
 
-    pub(super) fn add(&mut self, case: Case, mut outcome: run::Outcome) {
+    pub(super) fn add(&mut self, case: Case, mut outcome: run::Outcome, plots: Option<Plots>) {
         self.summary.add(&case, &outcome);
+        if let Some(plots) = plots {
+            self.keep_telling(plots, case.number, outcome.passed());
+        }
         let events_left_out = outcome.events.len().saturating_sub(MOST_EVENTS);
         outcome.events.truncate(MOST_EVENTS);
         outcome.events.shrink_to_fit();
         self.played.push(Played { case, outcome, events_left_out });
+    }
+
+    fn keep_telling(&mut self, plots: Plots, case: usize, passed: bool) {
+        let position = self.played.len();
+        if position == 0 || (!passed && self.summary.failures == 1) {
+            self.overview = Some((position, plots.overview));
+        }
+        for ((kept, plot), tally) in self.plots.iter_mut().zip(plots.expectations).zip(&self.summary.tallies)
+        {
+            let telling = tally.first_failure.or(tally.worst.as_ref().map(|(case, _)| *case));
+            if position == 0 || telling == Some(case) {
+                *kept = plot.map(|plot| (position, plot));
+            }
+        }
     }
 
     pub(super) fn passed(&self) -> bool {

@@ -61,7 +61,7 @@ pub(super) fn worst(tally: &Tally, directory: &Directory) -> [String; 4] {
 }
 
 fn summary(suite: &Suite<'_>, directory: &Directory) -> String {
-    let Suite { plan, summary, played } = suite;
+    let Suite { plan, summary, played, .. } = suite;
     let rows = summary.tallies.iter().zip(&plan.scenario.expectations).map(|(tally, expectation)| {
         let start =
             [mark(tally.failures == 0).to_owned(), title(directory, expectation), tally.failures.to_string()];

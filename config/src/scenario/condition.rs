@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use lineshaft_control::signal::{Kind, UNBOUNDED};
+use lineshaft_control::signal::{Kind, UNBOUNDED, rounded};
 use serde::Deserialize;
 use toml::Spanned;
 
 use super::shapes::{self, Many, Shape};
 use super::{Context, Value, Word, pattern};
-use crate::directory::Address;
+use crate::directory::{Address, Directory};
 use crate::scalar::Scalar;
 use crate::source::Error;
 use crate::units;
@@ -84,6 +84,41 @@ pub struct Condition {
     pub signal: Address,
     /// What it must be.
     pub limit: Limit,
+    /// The unit that the limit was written in, and that results are told in.
+    pub unit: Unit,
+}
+
+/// A unit to tell a signal's values in.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Unit {
+    /// Such as `fpm`.
+    pub symbol: String,
+    /// Its size in the signal's own unit.
+    pub size: f64,
+}
+
+impl Unit {
+    /// The unit `symbol` if there is one that suits `signal`, and else the signal's own.
+    pub fn of(directory: &Directory, signal: Address, symbol: Option<&str>) -> Self {
+        let other = |symbol: &str| {
+            let size = 1.0 / directory.convert(signal, 1.0, symbol).ok()?;
+            Some(Self { symbol: symbol.to_owned(), size })
+        };
+        let own = || Self { symbol: directory.signal(signal).unit.clone(), size: 1.0 };
+        symbol.and_then(other).unwrap_or_else(own)
+    }
+
+    /// `value`, which is in the signal's own unit, as a number and this unit.
+    pub fn show(&self, value: f64) -> String {
+        format!("{} {}", rounded(value / self.size), self.symbol).trim_end().to_owned()
+    }
+}
+
+impl Condition {
+    /// A value of its signal as its author would write it.
+    pub fn show(&self, directory: &Directory, value: f64) -> String {
+        directory.word(self.signal, value).map_or_else(|| self.unit.show(value), str::to_owned)
+    }
 }
 
 impl ConditionEntry {
@@ -199,7 +234,21 @@ impl ConditionEntry {
                 );
             }
         };
-        Ok(Condition { signal, limit })
+        Ok(Condition { signal, limit, unit: self.unit(context, signal) })
+    }
+
+    /// The unit of the first of its values that has one.
+    pub(super) fn unit(&self, context: &Context<'_>, signal: Address) -> Unit {
+        let near = self.near.iter().filter_map(|near| match near.get_ref() {
+            Shape::Plain(value) => Some(value),
+            Shape::Table(_) | Shape::List(_) => None,
+        });
+        let others = [&self.above, &self.below, &self.within].into_iter().flatten().map(Spanned::get_ref);
+        let symbol = near.chain(others).find_map(|value| match value {
+            Scalar::Text(text) => units::written(text).filter(|symbol| *symbol != "%"),
+            Scalar::Number(_) | Scalar::Bit(_) => None,
+        });
+        Unit::of(context.directory, signal, symbol)
     }
 }
 

@@ -236,7 +236,11 @@ fn overshoot(
                 Tolerance::Absolute(percent) if is_share => Tolerance::Percent(percent),
                 tolerance => tolerance,
             };
-            Ok(Condition { signal, limit: Limit::Near(target, tolerance) })
+            Ok(Condition {
+                signal,
+                limit: Limit::Near(target, tolerance),
+                unit: subject.unit(context, signal),
+            })
         }
         _ => Err(context.source.error(
             most.span(),

@@ -5,6 +5,7 @@ mod events;
 mod expect;
 mod faults;
 mod pattern;
+mod recipes;
 mod shapes;
 mod step;
 mod sweep;
@@ -13,14 +14,14 @@ mod wait;
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use lineshaft_control::names;
 use lineshaft_control::time::cycles;
 use serde::Deserialize;
 use toml::Spanned;
 
-pub use condition::{Condition, Limit, Target, Tolerance};
+pub use condition::{Condition, Limit, Target, Tolerance, Unit};
 pub use events::EventFilter;
 pub use expect::{Check, Demand, Expectation, Measure};
 pub use faults::{FAULTS, PlantFault};
@@ -29,9 +30,12 @@ pub use sweep::{Case, Sweep};
 pub use wait::Wait;
 
 use self::expect::ExpectEntry;
+use self::recipes::Recipes;
 use self::step::StepEntry;
 use self::sweep::SweepEntry;
 use crate::directory::{Address, Directory};
+use crate::line::Machine;
+use crate::recipe::LineState;
 use crate::scalar::{Entries, Scalar};
 use crate::source::{Error, Source};
 use crate::units::Problem;
@@ -84,6 +88,8 @@ pub struct Scenario {
     pub steps: Vec<Step>,
     /// What must be true.
     pub expectations: Vec<Expectation>,
+    /// Each place where its text names a recipe file, and that file's path.
+    pub recipe_files: Vec<(Range<usize>, PathBuf)>,
 }
 
 /// A time that may be known only once the run is under way.
@@ -99,6 +105,7 @@ pub struct Moment {
 struct Context<'a> {
     source: &'a Source,
     directory: &'a Directory,
+    recipes: Recipes,
     duration: f64,
     line_ends: Vec<usize>,
     /// The position of each named step that has been read, by its normal name.
@@ -183,18 +190,23 @@ impl Context<'_> {
 }
 
 impl Scenario {
-    /// Reads the scenario file at `path`, for the line that `directory` describes.
-    pub fn load(path: &Path, directory: &Directory) -> Result<Self, Error> {
-        Self::parse(&Source::read(path)?, directory)
+    /// Reads the scenario file at `path`, for the line that `machine` and `directory` describe.
+    pub fn load(path: &Path, machine: &Machine, directory: &Directory) -> Result<Self, Error> {
+        Self::parse(&Source::read(path)?, machine, directory)
     }
 
     /// Reads a scenario file's text.
-    pub fn parse(source: &Source, directory: &Directory) -> Result<Self, Error> {
+    pub fn parse(source: &Source, machine: &Machine, directory: &Directory) -> Result<Self, Error> {
         let file: ScenarioFile = source.parse()?;
         let duration = source.measure(&file.duration, "s", 0.01..=LONGEST)?;
+        let line = LineState::new(machine, directory);
+        let recipes = Recipes::read(source, file.step.iter().map(Spanned::get_ref), line)?;
+        // A tension per width would then mean one force before a recipe and another after it.
+        let without_width = recipes.change_the_width.then(|| directory.without_web_width());
         let mut context = Context {
             source,
-            directory,
+            directory: without_width.as_ref().unwrap_or(directory),
+            recipes,
             duration,
             line_ends: source.text().match_indices('\n').map(|(offset, _)| offset).collect(),
             step_names: BTreeMap::new(),
@@ -226,6 +238,7 @@ impl Scenario {
             );
         }
         let threaded = file.threaded.unwrap_or(true);
-        Ok(Self { last_cycle: cycles(duration), sweep, threaded, record, steps, expectations })
+        let recipe_files = context.recipes.files;
+        Ok(Self { last_cycle: cycles(duration), sweep, threaded, record, steps, expectations, recipe_files })
     }
 }

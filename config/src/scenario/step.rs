@@ -1,6 +1,7 @@
 //! `[[step]]`: what is done to a line, and when.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use lineshaft_control::names;
 use lineshaft_control::node::{Disturbance, Request};
@@ -16,7 +17,7 @@ use super::wait::{self, Wait};
 use super::{Context, Moment, Value, Word, pattern};
 use crate::directory::{Address, Directory};
 use crate::scalar::{Entries, Scalar};
-use crate::source::Error;
+use crate::source::{Error, Source};
 
 /// By this many seconds after power-up the nodes have heard from each other, so the line can be started.
 pub const ACQUAINTED: f64 = 0.1;
@@ -29,6 +30,7 @@ pub(super) struct StepEntry {
     when: Option<Many<ConditionEntry>>,
     after: Option<Value>,
     timeout: Option<Value>,
+    pub(super) recipe: Option<Word>,
     #[serde(default)]
     set: Entries,
     #[serde(default)]
@@ -40,7 +42,7 @@ pub(super) struct StepEntry {
     clear: Option<Word>,
     on: Option<Word>,
     value: Option<Spanned<Scalar>>,
-    refused: Option<String>,
+    pub(super) refused: Option<String>,
     #[serde(default)]
     end: bool,
 }
@@ -50,6 +52,8 @@ pub(super) struct StepEntry {
 pub enum Action {
     /// Writes to one or more nodes, all or none.
     Write(BTreeMap<usize, Vec<(Slot, f64)>>),
+    /// Applies the recipe in this file. What that writes depends on the web then in force.
+    Apply(Arc<Source>),
     /// Any other request to one node.
     Ask(usize, Request),
     /// Begins an outage of one node.
@@ -59,7 +63,8 @@ pub enum Action {
 }
 
 impl Action {
-    pub(super) fn write(settings: impl IntoIterator<Item = (Address, f64)>) -> Self {
+    /// The write of these values.
+    pub fn write(settings: impl IntoIterator<Item = (Address, f64)>) -> Self {
         let mut writes: BTreeMap<usize, Vec<(Slot, f64)>> = BTreeMap::new();
         for (address, value) in settings {
             writes.entry(address.node).or_default().push((address.slot, value));
@@ -140,7 +145,7 @@ pub(super) fn read(
         return Err(context.source.error(
             place,
             "this step does nothing",
-            "give it `set`, `command`, `fault`, `clear`, `force`, `release` or `end`",
+            "give it `set`, `command`, `recipe`, `fault`, `clear`, `force`, `release` or `end`",
         ));
     }
     let needs_nodes = entry.command.is_some() && entry.refused.is_none();
@@ -158,7 +163,8 @@ pub(super) fn read(
 
 /// The actions of one entry, in the order that they are done.
 fn actions(context: &Context<'_>, entry: &StepEntry) -> Result<Vec<Action>, Error> {
-    let mut actions = Vec::new();
+    let mut actions =
+        Vec::from_iter(entry.recipe.iter().map(|name| Action::Apply(context.recipes.named(name))));
     if !entry.set.0.is_empty() {
         let read = if entry.refused.is_some() { pattern::settings } else { pattern::allowed_settings };
         let mut settings = Vec::new();

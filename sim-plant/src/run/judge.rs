@@ -6,19 +6,20 @@ use lineshaft_control::time::seconds;
 
 use super::Rig;
 use super::log::EventLog;
+use super::plot::Standing;
 use super::reading::{Reading, all_hold};
 use super::timeline::Timeline;
 use super::verdict::{Figure, Flaw, Sample, Verdict};
 
 pub(super) struct Judge<'a> {
-    expectation: &'a Expectation,
+    pub(super) expectation: &'a Expectation,
     /// The first and the latest cycle of the window.
-    window: Option<(u64, u64)>,
+    pub(super) window: Option<(u64, u64)>,
     /// One for each check.
     pub(super) watches: Vec<Watch>,
     events: u64,
     /// The cycle of the first event too many.
-    surplus: Option<u64>,
+    pub(super) surplus: Option<u64>,
 }
 
 /// What has been seen of one signal.
@@ -31,9 +32,9 @@ pub(super) struct Watch {
     first_miss: Option<(u64, Reading)>,
     worst: Option<(u64, Reading)>,
     /// The latest cycle in which it was outside its limit, excused or not.
-    last_outside: Option<(u64, Reading)>,
-    /// The latest cycle in which it was held to its limit, and that limit.
-    pub(super) band: Option<(u64, (f64, f64))>,
+    last_outside: Option<u64>,
+    /// The latest cycle that counted.
+    pub(super) latest: Option<(u64, Reading, Standing)>,
 }
 
 impl Watch {
@@ -45,15 +46,17 @@ impl Watch {
         if let (Measure::Overshoot, Limit::Near(_, most)) = (check.measure, &check.condition.limit) {
             reading = reading.as_overshoot(self.start, *most);
         }
-        let is_excused = matches!(check.measure, Measure::Settling(most) if cycle - opened < most);
-        if !is_excused {
-            self.band = Some((cycle, reading.band));
-        }
+        let standing = match check.measure {
+            Measure::Settling(most) if cycle - opened < most => Standing::Excused,
+            _ if reading.holds => Standing::Kept,
+            _ => Standing::Missed,
+        };
+        self.latest = Some((cycle, reading, standing));
         if !reading.holds {
-            self.last_outside = Some((cycle, reading));
-            if !is_excused {
-                self.first_miss.get_or_insert((cycle, reading));
-            }
+            self.last_outside = Some(cycle);
+        }
+        if standing == Standing::Missed {
+            self.first_miss.get_or_insert((cycle, reading));
         }
         if self.worst.is_none_or(|(_, worst)| reading.badness > worst.badness) {
             self.worst = Some((cycle, reading));
@@ -63,7 +66,7 @@ impl Watch {
     /// Why the check fails even if no cycle missed its limit.
     fn flaw(&self, check: &Check, position: usize, closed: u64) -> Option<Flaw> {
         match check.measure {
-            Measure::Settling(_) if self.last_outside?.0 == closed => Some(Flaw::Unsettled(position)),
+            Measure::Settling(_) if self.last_outside == Some(closed) => Some(Flaw::Unsettled(position)),
             Measure::Overshoot if self.worst?.1.target == Some(self.start) => Some(Flaw::NoStep(position)),
             _ => None,
         }
@@ -83,12 +86,13 @@ impl Watch {
             unit: unit.to_owned(),
             signal: Some(check.condition.signal),
             cycle,
+            written: (unit == own_unit).then(|| check.condition.unit.clone()),
             check: position,
             badness,
         };
         Some(match (check.measure, &check.condition.limit, worst.target) {
             (Measure::Settling(_), ..) => {
-                let settled = self.last_outside.map_or(window.0, |(cycle, _)| cycle + 1);
+                let settled = self.last_outside.map_or(window.0, |cycle| cycle + 1);
                 let time = if settled > window.1 { f64::INFINITY } else { seconds(settled - window.0) };
                 figure(settled.min(window.1), time, "s", time)
             }
@@ -171,8 +175,15 @@ impl<'a> Judge<'a> {
             Demand::Events(_, wanted) => {
                 let (value, cycle) = (self.events as f64, self.surplus.unwrap_or(closed));
                 let badness = (*wanted.start() as f64 - value).max(value - *wanted.end() as f64);
-                verdict.figure =
-                    Some(Figure { value, unit: String::new(), signal: None, cycle, check: 0, badness });
+                verdict.figure = Some(Figure {
+                    value,
+                    unit: String::new(),
+                    signal: None,
+                    cycle,
+                    written: None,
+                    check: 0,
+                    badness,
+                });
                 verdict.flaw = (!wanted.contains(&self.events)).then_some(Flaw::Miscount(cycle));
             }
         }
@@ -184,7 +195,7 @@ impl<'a> Judge<'a> {
 }
 
 /// The checks of an expectation. One of events has none.
-pub(super) fn checks(expectation: &Expectation) -> &[Check] {
+fn checks(expectation: &Expectation) -> &[Check] {
     match &expectation.demand {
         Demand::Signals { checks, .. } => checks,
         Demand::Events(..) => &[],

@@ -2,6 +2,7 @@
 
 mod judge;
 mod log;
+pub mod plot;
 mod reading;
 mod sweep;
 mod timeline;
@@ -11,6 +12,7 @@ mod words;
 
 use std::io;
 
+use lineshaft_config::recipe::{self, LineState};
 use lineshaft_config::scenario::{Action, Case, Demand, Outage, Step};
 use lineshaft_config::{Address, Scenario};
 use lineshaft_control::node::{EventReport, Node, Refusal, Reply, Request};
@@ -23,6 +25,7 @@ pub use verdict::{Figure, Verdict};
 pub use words::title;
 
 use self::judge::Judge;
+use self::plot::Plots;
 use self::timeline::Timeline;
 use crate::Simulation;
 
@@ -97,15 +100,25 @@ impl Outcome {
     pub fn passed(&self) -> bool {
         self.failed_steps.is_empty() && self.verdicts.iter().all(Verdict::passed)
     }
+
+    /// The cycle of the first failure, and its expectation's position if it is not a step's.
+    pub fn first_failure(&self) -> Option<(u64, Option<usize>)> {
+        let failed = self.verdicts.iter().enumerate().filter(|(_, verdict)| !verdict.passed());
+        let of_verdicts = failed
+            .map(|(position, verdict)| (verdict.failed_at().unwrap_or(self.last_cycle), Some(position)));
+        self.failed_steps.iter().map(|step| (step.cycle, None)).chain(of_verdicts).min()
+    }
 }
 
 /// Plays one case of `scenario` on `rig`, which holds the nodes of `simulation` at power-up with the case's seed.
+/// `plots`, if given, are filled in.
 pub fn run(
     simulation: &Simulation,
     scenario: &Scenario,
     case: &Case,
     rig: &mut dyn Rig,
     observers: &mut [Box<dyn Observer + '_>],
+    mut plots: Option<&mut Plots>,
 ) -> io::Result<Outcome> {
     let directory = &simulation.directory;
     let mut judges: Vec<Judge<'_>> = scenario.expectations.iter().map(Judge::new).collect();
@@ -135,6 +148,7 @@ pub fn run(
             log.gather(rig);
         }
         judges.iter_mut().for_each(|judge| judge.judge(cycle, rig, &timeline, &log));
+        plots.iter_mut().for_each(|plots| plots.record(cycle, rig, &judges, &log));
         observers.iter_mut().try_for_each(|observer| observer.observe(cycle, rig))?;
         if let Some(timeout) = timeline.watch(cycle, rig, &log, directory) {
             failed_steps.push(timeout);
@@ -180,11 +194,27 @@ fn judge_step(step: &Step, cycle: u64, result: Result<(), Refusal>) -> Option<St
     })
 }
 
+/// The line with the retained settings that its nodes have now.
+fn settings<'a>(simulation: &'a Simulation, rig: &mut dyn Rig) -> LineState<'a> {
+    let mut values = Vec::new();
+    for node in 0..simulation.plant() {
+        if let Ok(Reply::Writes(retained)) = rig.request(node, &Request::Settings) {
+            values.extend(retained.into_iter().map(|(slot, value)| (Address { node, slot }, value)));
+        }
+    }
+    LineState::new(&simulation.machine, &simulation.directory).after(values)
+}
+
 fn act(simulation: &Simulation, action: &Action, rig: &mut dyn Rig) -> Result<(), Refusal> {
     match action {
         Action::Write(writes) => [Request::Check, Request::Write].into_iter().try_for_each(|ask| {
             writes.iter().try_for_each(|(node, values)| rig.request(*node, &ask(values.clone())).map(drop))
         }),
+        Action::Apply(recipe) => {
+            let writes = recipe::writes(recipe, &settings(simulation, rig));
+            let writes = writes.map_err(|error| Refusal::Invalid(error.cause().to_owned()))?;
+            act(simulation, &Action::write(writes), rig)
+        }
         Action::Ask(node, request) => match rig.request(*node, request)? {
             Reply::Writes(values) if !values.is_empty() => {
                 rig.request(*node, &Request::Write(values)).map(drop)

@@ -64,7 +64,7 @@ pub fn sweep(simulation: &Simulation, scenario: &Scenario) -> io::Result<Summary
     let mut summary = Summary::new(scenario);
     let play = |case: Case| {
         let mut rig = Direct::new(simulation.power_up(case.seed));
-        run(simulation, scenario, &case, &mut rig, &mut []).map(|outcome| (case, outcome))
+        run(simulation, scenario, &case, &mut rig, &mut [], None).map(|outcome| (case, outcome))
     };
     in_order(scenario.sweep.cases(), None, play, |played| {
         played.map(|(case, outcome)| summary.add(&case, &outcome))

@@ -149,7 +149,7 @@ impl Waiting<'_> {
             Some((condition, reading)) => format!(
                 "{} is {}, not {}",
                 directory.name(condition.signal),
-                directory.show(condition.signal, reading.value),
+                condition.show(directory, reading.value),
                 words::limit(directory, condition)
             ),
             None => format!("its condition has not yet held for {} s", rounded(seconds(self.wait.after))),

@@ -1,6 +1,6 @@
 //! How one expectation fared in one run.
 
-use lineshaft_config::scenario::{Check, Demand, Expectation, Measure};
+use lineshaft_config::scenario::{Check, Demand, Expectation, Measure, Unit};
 use lineshaft_config::{Address, Directory};
 use lineshaft_control::signal::rounded;
 use lineshaft_control::time::seconds;
@@ -32,6 +32,8 @@ pub struct Figure {
     pub signal: Option<Address>,
     /// When.
     pub cycle: u64,
+    /// The unit to tell it in, if it is in the signal's.
+    pub(super) written: Option<Unit>,
     pub(super) check: usize,
     pub(super) badness: f64,
 }
@@ -45,10 +47,11 @@ impl Figure {
 
 impl std::fmt::Display for Figure {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self.unit.as_str() {
+        match (self.unit.as_str(), &self.written) {
             _ if !self.value.is_finite() => f.write_str("unbounded"),
-            unit @ ("%" | "s") => write!(f, "{:.3} {unit}", self.value),
-            unit => f.write_str(format!("{} {unit}", rounded(self.value)).trim_end()),
+            (unit @ ("%" | "s"), _) => write!(f, "{:.3} {unit}", self.value),
+            (_, Some(written)) => f.write_str(&written.show(self.value)),
+            (_, None) => write!(f, "{}", rounded(self.value)),
         }
     }
 }
@@ -147,7 +150,7 @@ impl Verdict {
             };
             format!(
                 "{}{off} at {:.3} s",
-                directory.show(checks[check].condition.signal, reading.value),
+                checks[check].condition.show(directory, reading.value),
                 seconds(cycle)
             )
         };

@@ -18,7 +18,7 @@ pub(super) fn step(step: &Step) -> String {
 
 /// `300 N ± 6 N`, `at most 2 m/s` or `running or holding`.
 pub(super) fn limit(directory: &Directory, condition: &Condition) -> String {
-    let show = |value| directory.show(condition.signal, value);
+    let show = |value| condition.show(directory, value);
     match condition.limit {
         Limit::Near(Target::Fixed(target), tolerance) => {
             format!("{} ± {}", show(target), show(tolerance.of(target)))
@@ -35,7 +35,7 @@ pub(super) fn limit(directory: &Directory, condition: &Condition) -> String {
 
 fn tolerance(directory: &Directory, condition: &Condition, tolerance: Tolerance) -> String {
     match tolerance {
-        Tolerance::Absolute(distance) => directory.show(condition.signal, distance),
+        Tolerance::Absolute(distance) => condition.show(directory, distance),
         Tolerance::Percent(percent) => format!("{} %", rounded(percent)),
     }
 }
@@ -51,7 +51,7 @@ pub(super) fn check(directory: &Directory, check: &Check) -> String {
             format!(
                 "at most {} past {}",
                 tolerance(directory, condition, most),
-                directory.show(condition.signal, target)
+                condition.show(directory, target)
             )
         }
         _ => limit(directory, condition),
