@@ -4,10 +4,13 @@
 //! and command through. The port counts for status, and takes the safe action when a client is lost.
 
 pub mod csp;
+pub mod egd;
 pub mod enip;
 mod map;
+pub mod modbus;
 pub mod pccc;
 mod port;
+pub mod profibus;
 mod station;
 pub mod tcp;
 

@@ -1,10 +1,12 @@
 //! The accept loop that every TCP server shares.
 
 use std::collections::VecDeque;
+use std::io;
+use std::net::SocketAddr;
 use std::time::Duration;
 
 use lineshaft_config::line::fieldbus::Network;
-use tokio::net::{TcpListener, TcpStream};
+use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::task::JoinHandle;
 
 use crate::{Connection, Port};
@@ -15,6 +17,8 @@ pub const MOST_CONNECTIONS: usize = 32;
 pub const IDLE_LIMIT: Duration = Duration::from_secs(120);
 /// A flood is taken at this pace, so that it cannot keep a core busy.
 const PAUSE: Duration = Duration::from_millis(1);
+/// A client that finds the queue full tries again only a second later.
+const BACKLOG: u32 = 1024;
 
 /// The tasks of the open connections, oldest first. They end with the loop.
 #[derive(Default)]
@@ -24,6 +28,15 @@ impl Drop for Open {
     fn drop(&mut self) {
         self.0.iter().for_each(|(_, task)| task.abort());
     }
+}
+
+/// Listens on `address`. It must be called within a runtime.
+pub fn bind(address: SocketAddr) -> io::Result<TcpListener> {
+    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    // On Windows it would let another program take the port.
+    socket.set_reuseaddr(cfg!(unix))?;
+    socket.bind(address)?;
+    socket.listen(BACKLOG)
 }
 
 /// Runs `converse` for each client, for as long as it is polled.

@@ -19,10 +19,10 @@ pub(crate) struct Snapshot {
     pub(crate) last_cycle_at: Option<Instant>,
 }
 
-struct Inbox {
+pub(crate) struct Inbox {
     /// Frames of any other run are dropped.
     run: u64,
-    mailbox: Mailbox,
+    pub(crate) mailbox: Mailbox,
     heard: Option<Heard>,
 }
 
@@ -130,6 +130,10 @@ impl NodeActor {
 
     pub(crate) fn snapshot(&self) -> Arc<Mutex<Snapshot>> {
         Arc::clone(&self.snapshot)
+    }
+
+    pub(crate) fn inboxes(&self) -> Vec<Arc<Mutex<Inbox>>> {
+        self.subscriptions.iter().map(|subscription| Arc::clone(&subscription.inbox)).collect()
     }
 
     fn send_frames(&mut self) {

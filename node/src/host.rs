@@ -32,6 +32,7 @@ struct Hosted {
     name: String,
     actor: Addr<NodeActor>,
     snapshot: Arc<Mutex<Snapshot>>,
+    tap: Tap,
     _service: Queryable<()>,
 }
 
@@ -67,6 +68,7 @@ impl Host {
             let actor = NodeActor::new(node, bus)?;
             let (name, snapshot) = (actor.blueprint().name.clone(), actor.snapshot());
             telemetry::observe(actor.blueprint(), holds_span, &snapshot, &vitals);
+            let tap = Tap { snapshot: Arc::clone(&snapshot), inboxes: actor.inboxes() };
             let actor = system.block_on(async { actor.start() });
             let service = service::start(
                 bus,
@@ -76,7 +78,7 @@ impl Host {
                 Arc::clone(&snapshot),
                 Arc::clone(&vitals),
             )?;
-            Ok(Hosted { name, actor, snapshot, _service: service })
+            Ok(Hosted { name, actor, snapshot, tap, _service: service })
         };
         let nodes = nodes.into_iter().map(host).collect::<Result<_, Error>>()?;
         Ok(Self { nodes, system, vitals })
@@ -89,7 +91,7 @@ impl Host {
 
     /// The direct way to the node at `position`.
     pub fn tap(&self, position: usize) -> Tap {
-        Tap { snapshot: Arc::clone(&self.nodes[position].snapshot) }
+        self.nodes[position].tap.clone()
     }
 
     /// Lets the actors serve requests until `work` is done. No cycle runs meanwhile.

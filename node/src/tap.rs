@@ -3,15 +3,17 @@
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use lineshaft_control::node::Frame;
 use lineshaft_control::signal::Slot;
 
-use crate::actor::Snapshot;
+use crate::actor::{Inbox, Snapshot};
 use crate::lock;
 
 /// Reads a node's snapshot from any thread. It never waits for a scan, and no scan waits for it.
 #[derive(Clone)]
 pub struct Tap {
     pub(crate) snapshot: Arc<Mutex<Snapshot>>,
+    pub(crate) inboxes: Vec<Arc<Mutex<Inbox>>>,
 }
 
 impl Tap {
@@ -27,5 +29,18 @@ impl Tap {
             values.push(*reading.values.get(slot.index())?);
         }
         Some(values)
+    }
+
+    /// Hands the node `frame`, of the exchange at this position among those that it consumes, for its next
+    /// cycle. It is dated and numbered here. A node in lockstep gets nothing, nor does one cycle get two.
+    pub fn deliver(&self, position: usize, frame: &mut Frame) {
+        let cycle = {
+            let reading = &lock(&self.snapshot).reading;
+            Some(reading.cycle).filter(|cycle| !reading.lockstep && *cycle != frame.cycle)
+        };
+        if let Some((cycle, inbox)) = cycle.zip(self.inboxes.get(position)) {
+            (frame.cycle, frame.sequence) = (cycle, frame.sequence + 1);
+            lock(inbox).mailbox.deliver(frame);
+        }
     }
 }

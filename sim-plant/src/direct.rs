@@ -47,7 +47,7 @@ pub(crate) struct Link {
 }
 
 impl Direct {
-    /// Connects `nodes`, which must produce every exchange that they consume.
+    /// Connects `nodes`. An exchange that none of them produces, such as a PLC's, stays silent.
     pub fn new(nodes: Vec<Node>) -> Self {
         let mut members: Vec<Member> = (nodes.into_iter())
             .map(|node| {
@@ -63,9 +63,10 @@ impl Direct {
                 let source = blueprints.iter().enumerate().find_map(|(from, producer)| {
                     Some((from, producer.produced.iter().position(|it| it.exchange == wanted.exchange)?))
                 });
-                let (from, position) = source.expect("some node produces it");
-                members[from].outputs[position].push(links.len());
-                links.push(Link { from, to });
+                if let Some((from, position)) = source {
+                    members[from].outputs[position].push(links.len());
+                }
+                links.push(Link { from: source.map_or(to, |(from, _)| from), to });
             }
         }
         let plant = members.iter().position(|member| member.name() == Directory::PLANT);

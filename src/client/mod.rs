@@ -1,6 +1,7 @@
 //! The commands that talk to a running line by gRPC.
 
 pub(crate) mod connect;
+mod ports;
 pub(crate) mod print;
 
 use std::io::{self, Write};
@@ -41,6 +42,7 @@ async fn ask(command: ClientCommand) -> Outcome<String> {
             [
                 print::status(&status),
                 print::nodes(&status.nodes),
+                ports::tables(&status.nodes),
                 if nodes { print::links(&status.nodes) } else { String::new() },
             ]
             .concat()

@@ -3,10 +3,10 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::PossibleValuesParser;
 use lineshaft_config::Line;
 use lineshaft_config::line::fieldbus::Protocol;
-use lineshaft_fieldbus::{MapRow, Station};
+use lineshaft_fieldbus::{MapRow, Station, profibus};
 use lineshaft_sim_plant::Simulation;
 use lineshaft_supervisor::gateway;
 
@@ -28,25 +28,24 @@ pub(crate) enum FieldbusCommand {
         of: NodeOfLine,
         /// Whose addresses to give
         #[arg(long, default_value = "modbus", value_parser = protocols())]
-        protocol: Protocol,
+        protocol: String,
     },
     /// Print a node's EDS file, for EtherNet/IP
     Eds(NodeOfLine),
+    /// Print the AC drive's GSD file, for PROFIBUS
+    Gsd,
 }
 
-fn protocols() -> impl TypedValueParser<Value = Protocol> {
-    let named = |name: String| {
-        Protocol::ALL.into_iter().find(|(known, _)| *known == name).map(|(_, protocol)| protocol)
-    };
-    PossibleValuesParser::new(Protocol::ALL.map(|(name, _)| name))
-        .try_map(move |name| named(name).ok_or("unknown"))
+fn protocols() -> PossibleValuesParser {
+    PossibleValuesParser::new(Protocol::ALL.into_iter().map(|(name, _)| name).chain(["egd"]))
 }
 
 impl NodeOfLine {
-    fn station(&self) -> Outcome<Station> {
+    fn load(&self) -> Outcome<(Station, Simulation)> {
         let simulation = Simulation::new(Line::load(&self.line)?);
-        super::station(&simulation, simulation.directory.node(&self.node)?)
-            .ok_or_else(|| Failure::BadInput("the plant has no fieldbus; name a controller".to_owned()))
+        let station = super::station(&simulation, simulation.directory.node(&self.node)?)
+            .ok_or_else(|| Failure::BadInput("the plant has no fieldbus; name a controller".to_owned()))?;
+        Ok((station, simulation))
     }
 }
 
@@ -54,12 +53,15 @@ pub(crate) fn print(command: FieldbusCommand) -> Outcome {
     let mut text = Vec::new();
     match command {
         FieldbusCommand::Map { of, protocol } => {
-            MapRow::write_csv(
-                &gateway::map(&of.station()?, protocol).map_err(Failure::BadInput)?,
-                &mut text,
-            )?;
+            let (station, simulation) = of.load()?;
+            let rows = match Protocol::ALL.into_iter().find(|(name, _)| *name == protocol) {
+                Some((_, protocol)) => gateway::map(&station, protocol).map_err(Failure::BadInput)?,
+                None => gateway::egd_map(&station, &simulation.fieldbuses.egd),
+            };
+            MapRow::write_csv(&rows, &mut text)?;
         }
-        FieldbusCommand::Eds(of) => text = gateway::eds(&of.station()?).map_err(Failure::BadInput)?.into(),
+        FieldbusCommand::Eds(of) => text = gateway::eds(&of.load()?.0).map_err(Failure::BadInput)?.into(),
+        FieldbusCommand::Gsd => text = profibus::gsd().into(),
     }
     Ok(std::io::stdout().write_all(&text)?)
 }

@@ -7,7 +7,7 @@ use lineshaft_fieldbus::Station;
 use lineshaft_node::Host;
 use lineshaft_sim_plant::Simulation;
 use lineshaft_supervisor::Api;
-use lineshaft_supervisor::gateway::Gateway;
+use lineshaft_supervisor::gateway::{self, Gateway};
 use tokio::runtime::{Handle, Runtime};
 
 pub(crate) use self::describe::{FieldbusCommand, print};
@@ -54,8 +54,13 @@ impl Servers {
     ) -> Outcome<Self> {
         let listens: Vec<_> =
             simulation.fieldbuses.listens.iter().filter(|listen| hosted.contains(&listen.node)).collect();
+        let nodes = simulation.directory.nodes();
+        let exchanges: Vec<_> = (simulation.fieldbuses.egd.iter())
+            .flat_map(|egd| hosted.iter().map(move |node| (*node, egd)))
+            .filter(|(node, egd)| gateway::egd_slots(&nodes[*node], egd).is_some())
+            .collect();
         let mut servers = Self { gateway: Gateway::default(), hosted: hosted.to_vec(), thread: None };
-        if listens.is_empty() {
+        if listens.is_empty() && exchanges.is_empty() {
             return Ok(servers);
         }
         let handle = servers.thread.insert(Thread::start()?).0.clone();
@@ -70,6 +75,17 @@ impl Servers {
             servers.gateway.open(station, listen.clone()).map_err(|error| {
                 Failure::BadInput(format!(
                     "cannot serve {what}: {error}; check its `[[listen]]` in the line file"
+                ))
+            })?;
+        }
+        for (node, egd) in exchanges {
+            if !egd.is_produced && !egd.is_local() {
+                security.listen(&egd.address.to_string(), |_| Ok(()))??;
+            }
+            servers.gateway.open_exchange(node, egd).map_err(|error| {
+                Failure::BadInput(format!(
+                    "cannot open the exchange `{}` for {}: {error}; check its `egd` in the line file",
+                    egd.name, egd.address
                 ))
             })?;
         }

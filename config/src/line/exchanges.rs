@@ -1,14 +1,16 @@
-//! Users' own exchanges between drives.
+//! Users' own exchanges: between drives, and to and from PLCs.
+
+use std::time::Duration;
 
 use lineshaft_control::names;
 use lineshaft_control::node::{Consumed, OnLoss, Produced};
-use lineshaft_control::signal::{Access, Signal, Slot};
+use lineshaft_control::signal::{Access, Catalog, Signal, Slot};
 use lineshaft_control::time::{CYCLE, cycles, seconds};
 use serde::Deserialize;
 use toml::Spanned;
 
 use super::drive::Draft;
-use super::fieldbus::Fieldbuses;
+use super::fieldbus::{Egd, EgdEntry, Fieldbuses};
 use super::file::{Value, Word};
 use crate::source::{Error, Source};
 
@@ -22,11 +24,12 @@ const STANDARD: [&str; 3] = ["autoscan", "converter", "host_port"];
 #[serde(deny_unknown_fields)]
 pub(super) struct ExchangeEntry {
     name: Word,
-    producer: Word,
+    producer: Option<Word>,
     signals: Spanned<Vec<Word>>,
     period: Option<Value>,
     #[serde(default)]
     consumer: Vec<ConsumerEntry>,
+    egd: Option<EgdEntry>,
 }
 
 #[derive(Deserialize)]
@@ -48,7 +51,7 @@ pub(super) fn add(
     source: &Source,
     entries: &[ExchangeEntry],
     drafts: &mut [Draft],
-    _fieldbuses: &mut Fieldbuses,
+    fieldbuses: &mut Fieldbuses,
 ) -> Result<(), Error> {
     let mut counts = vec![0; drafts.len()];
     let mut enrol = |name: &Spanned<String>, drafts: &[Draft]| {
@@ -73,12 +76,40 @@ pub(super) fn add(
                 "choose another name",
             ));
         }
-        let producer = &mut drafts[enrol(&entry.producer, drafts)?].blueprint;
-        let period = cycles(source.measure_or(&entry.period, CYCLE, "s", 0.001..=3600.0)?);
-        let sources = sources(source, entry, &producer.catalog)?;
-        let signals: Vec<Signal> = sources.iter().map(|slot| producer.catalog[*slot].clone()).collect();
-        let produced = Produced::new(&producer.name, name, period, &producer.catalog, sources);
-        producer.produced.push(produced.clone());
+        let period = cycles(source.measure_or(&entry.period, CYCLE, "s", 0.001..=3600.0)?).max(1);
+        if !(1..=MOST_SIGNALS).contains(&entry.signals.get_ref().len()) {
+            return Err(source.error(
+                entry.signals.span(),
+                "an exchange has too few or too many signals",
+                format!("list 1 to {MOST_SIGNALS}"),
+            ));
+        }
+        let (signals, every) = ((name.as_str(), &entry.signals), Duration::from_secs_f64(seconds(period)));
+        let read =
+            |egd: &EgdEntry| egd.read(source, signals, entry.producer.is_some(), every, &fieldbuses.egd);
+        let egd = entry.egd.as_ref().map(read).transpose()?;
+        let describe = |catalog: &Catalog, producer: &str| -> Result<_, Error> {
+            let sources = sources(source, entry, catalog, producer)?;
+            let signals: Vec<Signal> = sources.iter().map(|slot| catalog[*slot].clone()).collect();
+            Ok((Produced::new(producer, name, period, catalog, sources), signals))
+        };
+        let (produced, signals) = match (&entry.producer, &egd) {
+            (Some(producer), _) => {
+                let producer = &mut drafts[enrol(producer, drafts)?].blueprint;
+                let (produced, signals) = describe(&producer.catalog, &producer.name)?;
+                producer.produced.push(produced.clone());
+                (produced, signals)
+            }
+            (None, Some(egd)) if !entry.consumer.is_empty() => {
+                describe(&egd.catalog(source, entry.signals.get_ref())?, Egd::PRODUCER)?
+            }
+            (None, _) => {
+                let fix =
+                    "name the drive that sends it; one that comes from a PLC needs `egd` and a `consumer`";
+                return Err(source.error(entry.name.span(), format!("`{name}` has no `producer`"), fix));
+            }
+        };
+        fieldbuses.egd.extend(egd);
         for consumer in &entry.consumer {
             let drive = enrol(&consumer.node, drafts)?;
             consume(source, consumer, &produced, &signals, &mut drafts[drive])?;
@@ -90,15 +121,9 @@ pub(super) fn add(
 fn sources(
     source: &Source,
     entry: &ExchangeEntry,
-    catalog: &lineshaft_control::signal::Catalog,
+    catalog: &Catalog,
+    producer: &str,
 ) -> Result<Vec<Slot>, Error> {
-    if !(1..=MOST_SIGNALS).contains(&entry.signals.get_ref().len()) {
-        return Err(source.error(
-            entry.signals.span(),
-            "an exchange has too few or too many signals",
-            format!("list 1 to {MOST_SIGNALS}"),
-        ));
-    }
     let mut slots = Vec::new();
     for name in entry.signals.get_ref() {
         let refuse =
@@ -107,10 +132,7 @@ fn sources(
             .find(name.get_ref())
             .filter(|slot| catalog[*slot].is_listed() && catalog[*slot].wire().is_some());
         let slot = slot.ok_or_else(|| {
-            refuse(
-                &format!("is not a value of `{}`", entry.producer.get_ref()),
-                catalog.advice(name.get_ref()),
-            )
+            refuse(&format!("is not a value of `{producer}`"), catalog.advice(name.get_ref()))
         })?;
         if slots.contains(&slot) {
             return Err(refuse("is listed twice", "remove one".to_owned()));

@@ -144,6 +144,8 @@ pub struct Profidrive {
     feedback: Feedback,
     /// Cycles since the host last wrote the control word, if it ever has.
     silence: Option<u64>,
+    /// That word came from a port that had lost its host.
+    port_lost: bool,
 }
 
 impl Profidrive {
@@ -159,6 +161,7 @@ impl Profidrive {
             machine: Machine::new(),
             feedback: Feedback::default(),
             silence: None,
+            port_lost: false,
         }
     }
 
@@ -188,6 +191,7 @@ impl Profidrive {
     pub fn settings_changed(&mut self, table: &Table, changed: &[(Slot, f64)]) {
         if changed.iter().any(|(slot, _)| *slot == self.signals.host.control_word) {
             self.silence = Some(0);
+            self.port_lost = changed.contains(&(self.signals.host.fieldbus_port_lost, 1.0));
             self.advance(table);
         }
     }
@@ -216,7 +220,8 @@ impl Profidrive {
 
     fn host_is_lost(&self, table: &Table) -> bool {
         let watchdog = table[self.signals.settings.fieldbus_watchdog];
-        watchdog > 0.0 && self.silence.is_some_and(|cycles| cycles > time::cycles(watchdog).max(1))
+        let is_overdue = |cycles| watchdog > 0.0 && cycles > time::cycles(watchdog).max(1);
+        self.port_lost || self.silence.is_some_and(is_overdue)
     }
 
     fn response(&self, table: &Table) -> Response {
@@ -266,6 +271,7 @@ impl Profidrive {
         table[out.status_word] = f64::from(status);
         table[out.actual_value] = Span::of(&self.signals, table).counts(feedback.speed);
         table.set_bit(out.fieldbus_lost, lost);
+        table.set_bit(self.signals.host.fieldbus_port_lost, self.port_lost);
         for (position, slot) in out.fieldbus_din.into_iter().enumerate() {
             table.set_bit(slot, valid_word.is_some_and(|word| word.digital_input(position)));
         }

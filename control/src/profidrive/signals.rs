@@ -32,6 +32,8 @@ crate::signals! {
         request_high = word::writable(),
         /// The value to write, in counts.
         request_value = word::writable(),
+        /// Set by a fieldbus port that has lost its host, along with the safe control word. The next word clears it.
+        fieldbus_port_lost = Signal::bit().volatile(0.0),
     }
 }
 
@@ -55,7 +57,7 @@ crate::signals! {
         reply_value = Signal::whole(),
         /// One of bits 11 to 15 of the control word, for the application to use.
         fieldbus_din[5] = Signal::bit(),
-        /// The host has not written the control word within `fieldbus_watchdog`.
+        /// The host has not written the control word within `fieldbus_watchdog`, or its port has lost it.
         fieldbus_lost = Signal::bit(),
     }
 }

@@ -1,10 +1,15 @@
-//! The command word, by which a client that can only write values gives commands.
+//! The command word and the command bits, by which a client that can only write values gives commands.
+
+use std::collections::BTreeMap;
 
 use super::{Connection, Port, Refused, Repetition, lock};
 use crate::{MapRow, Station, map};
 
+/// The hardest first.
+const STOPS: [&str; 4] = ["estop", "quick-stop", "off", "stop"];
+
 pub(super) fn is_stop(name: &str) -> bool {
-    ["stop", "quick-stop", "estop", "off"].contains(&name)
+    STOPS.contains(&name)
 }
 
 #[derive(Default)]
@@ -13,6 +18,8 @@ pub(super) struct CommandWord {
     code: Option<u16>,
     /// The answer to that code, which stands for as long as it is repeated.
     refusal: Option<Refused>,
+    /// The command bits that have been written since then, by their codes.
+    bits: BTreeMap<u16, bool>,
 }
 
 impl Station {
@@ -46,6 +53,11 @@ impl Port {
     pub fn command_word(&self) -> u16 {
         lock(&self.0.command_word).code.unwrap_or(0)
     }
+
+    /// What was last written to the command bit of this `code`.
+    pub fn command_bit(&self, code: u16) -> bool {
+        lock(&self.0.command_word).bits.get(&code) == Some(&true)
+    }
 }
 
 impl Connection {
@@ -75,7 +87,7 @@ impl Connection {
         let (word, command) = (&self.port().0.command_word, self.port().station().command(code));
         let how = match &mut *lock(word) {
             word if word.code != Some(code) => {
-                *word = CommandWord { code: Some(code), refusal: None };
+                (word.code, word.refusal) = (Some(code), None);
                 Repetition::First
             }
             _ if command.is_some_and(is_stop) => Repetition::Held,
@@ -88,5 +100,32 @@ impl Connection {
             word.refusal = result.clone().err();
         }
         result
+    }
+
+    /// Writes command bits, each by its code. They may be written in every cycle, together or one by one.
+    ///
+    /// A stop acts for as long as it is written, and swallows the other commands among `bits`. Any other bit
+    /// must be seen to go from 0 to 1.
+    pub async fn write_command_bits(&self, bits: &[(u16, bool)]) -> Result<(), Refused> {
+        self.check_writable()?;
+        let station = self.port().station();
+        let mut on = Vec::new();
+        for &(code, is_on) in bits {
+            let was_on = lock(&self.port().0.command_word).bits.insert(code, is_on);
+            on.extend(station.command(code).filter(|_| is_on).map(|name| (name, was_on)));
+        }
+        if let Some((stop, was_on)) = STOPS.iter().find_map(|stop| on.iter().find(|(name, _)| name == stop)) {
+            let how = if *was_on == Some(true) { Repetition::Held } else { Repetition::First };
+            return self.give(stop, how).await;
+        }
+        on.retain(|(_, was_on)| *was_on != Some(true));
+        match on[..] {
+            [] => Ok(()),
+            [(name, Some(_))] => self.give(name, Repetition::First).await,
+            [(name, None)] => {
+                Err(Refused::NotNow(format!("`{name}` may be left from before; write 0 to its bit first")))
+            }
+            _ => Err(Refused::Invalid("several command bits went to 1 at once".to_owned())),
+        }
     }
 }

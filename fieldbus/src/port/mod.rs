@@ -82,7 +82,7 @@ struct Shared {
 }
 
 /// The data behind these locks is plain values, which a panic elsewhere cannot leave unsound.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -170,4 +170,4 @@ impl Port {
 }
 
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;

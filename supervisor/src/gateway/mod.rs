@@ -1,6 +1,7 @@
 //! Joins fieldbuses to nodes. Each port is served by the process that hosts its node.
 
 mod allen_bradley;
+mod egd;
 mod reach;
 mod status;
 
@@ -8,11 +9,12 @@ use std::collections::BTreeMap;
 use std::io;
 use std::sync::Arc;
 
-use lineshaft_config::line::fieldbus::{Endpoint, Listen, Protocol};
-use lineshaft_fieldbus::{MapRow, Port, Station};
+use lineshaft_config::line::fieldbus::{Egd, Endpoint, Listen, Protocol};
+use lineshaft_fieldbus::{MapRow, Port, Station, modbus, profibus, tcp};
 use lineshaft_node::Tap;
 
 pub use self::allen_bradley::eds;
+pub use self::egd::{egd_map, egd_slots};
 use self::reach::Gate;
 pub(crate) use self::reach::is_client;
 use self::status::Shown;
@@ -24,18 +26,22 @@ pub fn map(station: &Station, protocol: Protocol) -> Result<Vec<MapRow>, String>
     protocol.check(&station.design)?;
     match protocol {
         Protocol::EthernetIp | Protocol::Csp => allen_bradley::map(station, protocol),
-        Protocol::Modbus | Protocol::Profibus => Err(format!("{} has no map", protocol.name())),
+        Protocol::Modbus => Ok(modbus::Map::of(station).rows(station)),
+        Protocol::Profibus => Ok(profibus::rows(station)),
     }
 }
 
 enum Opened {
     AllenBradley(allen_bradley::Server),
+    Modbus(tokio::net::TcpListener),
+    Profibus(profibus::Server),
 }
 
 /// The fieldbus ports of one process. Its methods must be called within the runtime that is to serve them.
 #[derive(Default)]
 pub struct Gateway {
     servers: Vec<(Station, Listen, Opened)>,
+    exchanges: egd::Exchanges,
 }
 
 impl Gateway {
@@ -47,10 +53,23 @@ impl Gateway {
                 listen.endpoint = Endpoint::Socket(server.address()?);
                 Opened::AllenBradley(server)
             }
+            (Protocol::Modbus, &Endpoint::Socket(address)) => {
+                let listener = tcp::bind(address)?;
+                listen.endpoint = Endpoint::Socket(listener.local_addr()?);
+                Opened::Modbus(listener)
+            }
+            (Protocol::Profibus, Endpoint::Serial(serial)) => {
+                Opened::Profibus(profibus::Server::open(serial)?)
+            }
             _ => return Err(io::ErrorKind::Unsupported.into()),
         };
         self.servers.push((station, listen, opened));
         Ok(())
+    }
+
+    /// Opens the socket of an exchange of `node`, which neither sends nor hears yet.
+    pub fn open_exchange(&mut self, node: usize, egd: &Egd) -> io::Result<()> {
+        self.exchanges.open(node, egd)
     }
 
     /// Serves every port, and returns a line that describes each. `taps` are those of this process's nodes,
@@ -65,12 +84,21 @@ impl Gateway {
             tokio::spawn(port.clone().watch());
             match opened {
                 Opened::AllenBradley(server) => tokio::spawn(server.serve(port)),
+                Opened::Modbus(listener) => tokio::spawn(modbus::Server::new(port).serve(listener)),
+                Opened::Profibus(server) => tokio::spawn(server.serve(port)),
             };
+        }
+        if let Some(api) = apis.first() {
+            for (node, exchange) in self.exchanges.start(&api.nodes.directory, taps) {
+                shown.entry(node).or_default().push(exchange);
+            }
         }
         let mut lines = Vec::new();
         for api in apis {
             if let Some(ports) = shown.remove(&api.node) {
-                lines.extend(ports.iter().map(|port| port.describe(api.nodes.name(api.node))));
+                lines.extend(
+                    ports.iter().map(|port| format!("{} {}", api.nodes.name(api.node), port.summary)),
+                );
                 tokio::spawn(status::offer(api.clone(), ports));
             }
         }

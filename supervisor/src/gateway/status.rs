@@ -13,6 +13,8 @@ const TIMEOUT: Duration = Duration::from_secs(2);
 /// A port as status shows it.
 pub(super) struct Shown {
     pub(super) protocol: &'static str,
+    /// What it does, after its node's name.
+    pub(super) summary: String,
     pub(super) address: String,
     pub(super) writable: bool,
     pub(super) status: Box<dyn Fn() -> PortStatus + Send + Sync>,
@@ -25,17 +27,14 @@ fn counters(Counters { received, sent, refused, malformed, missed }: Counters) -
 impl Shown {
     pub(super) fn server(port: &Port) -> Self {
         let (listen, port) = (port.listen(), port.clone());
+        let access = if listen.writable { "writable" } else { "read-only" };
         Self {
             protocol: listen.protocol.name(),
+            summary: format!("serves {} on {} ({access})", listen.protocol.name(), listen.endpoint),
             address: listen.endpoint.to_string(),
             writable: listen.writable,
             status: Box::new(move || port.status()),
         }
-    }
-
-    pub(super) fn describe(&self, node: &str) -> String {
-        let access = if self.writable { "writable" } else { "read-only" };
-        format!("{node} serves {} on {} ({access})", self.protocol, self.address)
     }
 
     fn to_wire(&self) -> FieldbusPort {

@@ -15,7 +15,7 @@ use crate::source::{Error, Source};
 
 /// Several scans of the slowest PLC, and one reconnection.
 const USUAL_TIMEOUT: f64 = 3.0;
-const BAUD_RATES: [u32; 7] = [9600, 19_200, 45_450, 93_750, 187_500, 500_000, 1_500_000];
+const BAUD_RATES: [u32; 6] = [9600, 19_200, 45_450, 93_750, 187_500, 500_000];
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

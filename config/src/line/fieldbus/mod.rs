@@ -1,11 +1,14 @@
 //! What a line file says about fieldbuses. `docs/fieldbus.md` says what each key means.
 
+mod egd;
 mod listen;
 mod network;
 
 use lineshaft_control::node::Blueprint;
 use toml::Spanned;
 
+pub(super) use self::egd::EgdEntry;
+pub use self::egd::{Egd, EgdField, EgdType};
 pub(super) use self::listen::ListenEntry;
 pub use self::listen::{Endpoint, Listen, LossAction, Parity, Protocol, Serial, WordOrder};
 pub use self::network::Network;
@@ -17,6 +20,8 @@ use crate::source::{Error, Source};
 pub struct Fieldbuses {
     /// The servers.
     pub listens: Vec<Listen>,
+    /// The exchanges that go to a PLC or come from one.
+    pub egd: Vec<Egd>,
 }
 
 impl Fieldbuses {

@@ -25,9 +25,7 @@ impl Server {
         if listen.protocol == Protocol::EthernetIp {
             return enip::Sockets::bind(address, listen.io_port).map(Self::EthernetIp);
         }
-        let listener = std::net::TcpListener::bind(address)?;
-        listener.set_nonblocking(true)?;
-        TcpListener::from_std(listener).map(Self::Csp)
+        lineshaft_fieldbus::tcp::bind(address).map(Self::Csp)
     }
 
     /// Where it listens.

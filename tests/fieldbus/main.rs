@@ -1,0 +1,9 @@
+//! What a line file says about fieldbuses, and the maps that follow. `tests/outside/` has the traffic.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod files;
+mod maps;
+
+const CONVERTER: &str = include_str!("../../lines/converter/line.toml");
