@@ -1,5 +1,6 @@
 //! `lineshaft deploy`: the Kubernetes manifests of a line.
 
+mod fieldbus;
 mod files;
 mod names;
 mod network;
@@ -64,7 +65,10 @@ pub(crate) fn deploy(arguments: &DeployArguments) -> Outcome {
         test.scenarios.push(files.add(&source, &scenario.recipe_files)?);
         test.deadline += Duration::from_secs_f64(seconds(scenario.last_cycle) * SLOWEST_PACE);
     }
-    let plan = Plan::new(&simulation, arguments, test);
+    let plan = Plan::new(&simulation, arguments, test)?;
+    for warning in plan.parts.iter().flat_map(|part| &part.traffic.warnings) {
+        crate::telemetry::log::warning(warning);
+    }
     let secret = (!arguments.insecure).then(|| Secret::of(&plan));
 
     let mut objects = vec![files.config_map(&plan)?];
@@ -74,6 +78,8 @@ pub(crate) fn deploy(arguments: &DeployArguments) -> Outcome {
     objects.push(workload::state_claim(&plan));
     objects.extend(network::policies(&plan));
     objects.extend(plan.parts.iter().filter_map(|part| network::service(&plan, part)));
+    objects.extend(plan.parts.iter().filter_map(|part| network::bus_policy(&plan, part)));
+    objects.extend(plan.parts.iter().filter_map(|part| network::bus_service(&plan, part)));
     objects.extend(plan.parts.iter().map(|part| workload::of(&plan, part, secret.as_ref())));
 
     let advice = match (&secret, &arguments.credentials) {

@@ -7,7 +7,9 @@ use lineshaft_sim_plant::Simulation;
 use serde_json::{Value, json};
 
 use super::DeployArguments;
+use super::fieldbus::Traffic;
 use super::names::{self, Namer};
+use crate::failure::Outcome;
 
 #[derive(Clone, Copy)]
 pub(super) struct Port {
@@ -43,11 +45,18 @@ pub(super) struct Part {
     pub(super) identity: String,
     /// What Kubernetes calls it, after the line's name.
     pub(super) component: String,
+    pub(super) traffic: Traffic,
 }
 
 impl Part {
     pub(super) fn serves_grpc(&self) -> bool {
         matches!(self.role, Role::Supervisor | Role::Node)
+    }
+
+    /// What the objects for its fieldbuses are called. It is no longer than `component` can be.
+    pub(super) fn bus_component(&self) -> String {
+        let node = self.component.strip_prefix("node-");
+        node.map_or_else(|| format!("{}-bus", self.component), |name| format!("bus-{name}"))
     }
 
     pub(super) fn port(&self) -> Option<Port> {
@@ -69,11 +78,11 @@ impl<'a> Plan<'a> {
         simulation: &Simulation,
         arguments: &'a DeployArguments,
         mut test: Option<Test>,
-    ) -> Self {
-        let mut parts =
-            vec![Part { role: Role::Router, identity: ROUTER.to_owned(), component: ROUTER.to_owned() }];
+    ) -> Outcome<Self> {
+        let (identity, component) = (ROUTER.to_owned(), ROUTER.to_owned());
+        let mut parts = vec![Part { role: Role::Router, identity, component, traffic: Traffic::default() }];
         let mut namer = Namer::default();
-        for node in simulation.directory.nodes() {
+        for (position, node) in simulation.directory.nodes().iter().enumerate() {
             let (role, component) = match node.name.as_str() {
                 Directory::LINE => (Role::Supervisor, "supervisor".to_owned()),
                 Directory::PLANT => match test.take() {
@@ -82,15 +91,16 @@ impl<'a> Plan<'a> {
                 },
                 name => (Role::Node, format!("node-{}", namer.name(name))),
             };
-            parts.push(Part { role, identity: node.name.clone(), component });
+            let traffic = Traffic::of(simulation, position)?;
+            parts.push(Part { role, identity: node.name.clone(), component, traffic });
         }
-        Self {
+        Ok(Self {
             line: names::of_line(&simulation.machine.name),
             signature: simulation.signature,
             image: &arguments.image,
             namespace: arguments.namespace.as_deref(),
             parts,
-        }
+        })
     }
 
     /// The name of the line's object for `component`.

@@ -49,6 +49,9 @@ fn pod(plan: &Plan<'_>, part: &Part, secret: Option<&Secret<'_>>) -> Value {
         // Pods are replaced when the line file's meaning changes, and not for a new comment.
         metadata["annotations"] = json!({ "lineshaft/signature": format!("{:08x}", plan.signature) });
     }
+    if let Some(signature) = part.traffic.signature {
+        metadata["annotations"]["lineshaft/fieldbuses"] = format!("{signature:08x}").into();
+    }
     if matches!(part.role, Role::Supervisor) {
         mount(STATE, STATE_VOLUME, "persistentVolumeClaim", json!({ "claimName": plan.name(STATE) }));
     }
@@ -80,7 +83,7 @@ fn pod(plan: &Plan<'_>, part: &Part, secret: Option<&Secret<'_>>) -> Value {
         let kind = if part.serves_grpc() && secret.is_none() { "grpc" } else { "tcpSocket" };
         container["readinessProbe"] = json!({ kind: target, "periodSeconds": 5, "timeoutSeconds": 3 });
     }
-    json!({
+    let mut pod = json!({
         "metadata": metadata,
         "spec": {
             "automountServiceAccountToken": false,
@@ -95,7 +98,13 @@ fn pod(plan: &Plan<'_>, part: &Part, secret: Option<&Secret<'_>>) -> Value {
             "containers": [container],
             "volumes": volumes,
         },
-    })
+    });
+    if part.traffic.has_low_port {
+        // Modbus has port 502. Unlike a capability, this works for a user other than root.
+        pod["spec"]["securityContext"]["sysctls"] =
+            json!([{ "name": "net.ipv4.ip_unprivileged_port_start", "value": "0" }]);
+    }
+    pod
 }
 
 fn arguments(plan: &Plan<'_>, part: &Part, secure: bool) -> Vec<String> {

@@ -86,7 +86,7 @@ def validate(text, folder):
         assert all(map(KEY.fullmatch, item.get("data", {})))
     for service in objects(text, "Service"):
         chosen = [name for name, pod in templates.items() if selects({"matchLabels": service["spec"]["selector"]}, pod)]
-        assert chosen == [service["metadata"]["name"]]
+        assert chosen == [service["metadata"]["name"].removesuffix("-bus").replace("-bus-", "-node-")]
     for pod in templates.values():
         assert all(("ConfigMap", source["name"]) in names for source in sources(pod, "configMap"))
         claims = sources(pod, "persistentVolumeClaim")
@@ -154,6 +154,60 @@ def test_policies_let_the_line_reach_its_router_and_only_clients_reach_grpc(depl
         assert allows(pod, "egress", router, 7447) and allows(router, "ingress", pod, 7447)
         assert allows(pod, "ingress", client, 50051) and not allows(pod, "ingress", stranger, 50051)
     assert not allows(router, "ingress", client, 7447) and not allows(router, "ingress", stranger, 7447)
+
+
+BUSES = """
+[[listen]]
+node = "line"
+protocol = "modbus"
+address = "0.0.0.0"
+clients = ["10.0.1.0/24"]
+
+[[listen]]
+node = "pull"
+protocol = "ethernet-ip"
+address = "0.0.0.0"
+
+[[exchange]]
+name = "report"
+producer = "lead"
+signals = ["speed"]
+egd = { producer_id = "10.0.0.3", exchange_id = 1, address = "10.0.1.5" }
+"""
+
+
+def test_fieldbuses_get_services_and_policies_of_their_own(deploy, renamed, tmp_path):
+    text = deploy(renamed("mill", ending=BUSES))
+    validate(text, tmp_path)
+    specs = {(item["kind"], item["metadata"]["name"]): item.get("spec") for item in objects(text)}
+
+    def ports(name):
+        return [(each["protocol"], each["port"]) for each in specs["Service", name]["ports"]]
+
+    assert ports("mill-supervisor-bus") == [("TCP", 502)]
+    assert ports("mill-bus-pull") == [("TCP", 44818), ("UDP", 44818), ("UDP", 2222)]
+    assert ("Service", "mill-bus-lead") not in specs
+    assert specs["NetworkPolicy", "mill-supervisor-bus"]["ingress"] == [
+        {"from": [{"ipBlock": {"cidr": "10.0.1.0/24"}}], "ports": [{"port": 502, "protocol": "TCP"}]}
+    ]
+    assert specs["NetworkPolicy", "mill-bus-lead"]["egress"] == [
+        {"to": [{"ipBlock": {"cidr": "10.0.1.5/32"}}], "ports": [{"port": 18246, "protocol": "UDP"}]}
+    ]
+    pull, clients = specs["NetworkPolicy", "mill-bus-pull"], {"matchLabels": {"lineshaft/client-of": "mill"}}
+    peers = [rule["from"] for rule in pull["ingress"]] + [rule["to"] for rule in pull["egress"]]
+    assert peers == [[{"podSelector": clients}]] * 4
+    before = pods(text)
+    assert [name for name, pod in before.items() if "sysctls" in pod["spec"]["securityContext"]] == ["mill-supervisor"]
+    after = pods(deploy(renamed("mill", ending=BUSES.replace("10.0.1.0/24", "10.0.2.0/24"))))
+    assert [name for name in before if before[name] != after[name]] == ["mill-supervisor"]
+
+
+def test_a_fieldbus_that_no_service_can_reach_is_pointed_out(deploy, binary, renamed):
+    line = renamed("mill", ending=BUSES.replace("0.0.0.0", "127.0.0.1", 1))
+    result = subprocess.run([binary, "deploy", line], capture_output=True, text=True, check=True)
+    assert "line: no Service can reach modbus on 127.0.0.1:502" in result.stderr
+    assert "mill-supervisor-bus" not in result.stdout
+    assert "gRPC" in deploy(renamed("mill", ending=BUSES.replace("0.0.0.0", "0.0.0.0:50051", 1)), status=2)
 
 
 def test_a_pod_mounts_only_its_own_credentials(deploy, starter):
