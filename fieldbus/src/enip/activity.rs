@@ -1,11 +1,12 @@
 //! The two bits by which a drive's application learns that its PLC has fallen silent.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use tokio::time::Instant;
 
 use crate::Port;
+use crate::port::lock;
 
 const MESSAGE_TIMEOUT: Duration = Duration::from_secs(5);
 const ROUND: Duration = Duration::from_millis(20);
@@ -21,20 +22,16 @@ struct Heard {
 pub struct Activity(Arc<Mutex<Heard>>);
 
 impl Activity {
-    fn heard(&self) -> MutexGuard<'_, Heard> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub(crate) fn note_message(&self) {
-        self.heard().last_message = Some(Instant::now());
+        lock(&self.0).last_message = Some(Instant::now());
     }
 
     pub(super) fn set_owner_lost(&self, lost: bool) {
-        self.heard().owner_lost = lost;
+        lock(&self.0).owner_lost = lost;
     }
 
     fn bits(&self) -> [f64; 2] {
-        let Heard { last_message, owner_lost } = *self.heard();
+        let Heard { last_message, owner_lost } = *lock(&self.0);
         [last_message.is_some_and(|last| last.elapsed() >= MESSAGE_TIMEOUT), owner_lost].map(f64::from)
     }
 

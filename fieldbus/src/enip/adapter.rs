@@ -2,10 +2,11 @@
 
 use std::net::SocketAddrV4;
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use super::encapsulation::{Header, command, item, write_items, write_socket};
 use super::io::IoConnections;
+use crate::port::lock;
 
 /// Lineshaft has no vendor number from ODVA. This one is far above those that have been given out.
 pub(super) const VENDOR: u16 = 65500;
@@ -55,7 +56,7 @@ impl Adapter {
 
     /// The class 1 connections.
     pub(super) fn io(&self) -> MutexGuard<'_, IoConnections> {
-        self.io.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.io)
     }
 
     /// A number for a session or a connection. It is never 0.

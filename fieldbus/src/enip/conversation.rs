@@ -1,10 +1,11 @@
 //! Frames on a TCP connection, as EtherNet/IP and CSP both have them.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::time::timeout;
 
+use crate::port::lock;
 use crate::tcp::IDLE_LIMIT;
 use crate::{Connection, Refused};
 
@@ -39,7 +40,7 @@ impl Client {
     }
 
     fn swap_refusal(&self, new: Option<String>) -> Option<String> {
-        std::mem::replace(&mut self.refusal.lock().unwrap_or_else(PoisonError::into_inner), new)
+        std::mem::replace(&mut lock(&self.refusal), new)
     }
 }
 

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use tokio::net::UdpSocket;
@@ -12,6 +12,7 @@ use tokio::time::{sleep, sleep_until, timeout};
 
 use super::io::{Delivery, IoEvent, Role};
 use super::server::Target;
+use crate::port::lock;
 use crate::{Connection, Port};
 
 /// Datagrams that are taken before the timers get their turn.
@@ -48,17 +49,13 @@ impl IoSocket {
 pub(super) struct Links(Mutex<BTreeMap<u32, Arc<Connection>>>);
 
 impl Links {
-    fn lock(&self) -> MutexGuard<'_, BTreeMap<u32, Arc<Connection>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     fn open(&self, port: &Port, (id, role, peer): (u32, Role, SocketAddrV4)) -> Arc<Connection> {
         let kind = if role == Role::Owner { "owner" } else { "input-only" };
-        Arc::clone(self.lock().entry(id).or_insert_with(|| Arc::new(port.connect(peer, kind))))
+        Arc::clone(lock(&self.0).entry(id).or_insert_with(|| Arc::new(port.connect(peer, kind))))
     }
 
     fn count(&self, id: u32, count: impl FnOnce(&Connection)) {
-        self.lock().get(&id).map(Arc::as_ref).map(count);
+        lock(&self.0).get(&id).map(Arc::as_ref).map(count);
     }
 }
 
@@ -95,7 +92,7 @@ impl Target {
 
     fn list_links(&self) {
         let open: Vec<_> = self.adapter.io().list().collect();
-        self.links.lock().retain(|known, _| open.iter().any(|(id, ..)| id == known));
+        lock(&self.links.0).retain(|known, _| open.iter().any(|(id, ..)| id == known));
         open.into_iter().for_each(|link| drop(self.links.open(&self.port, link)));
     }
 

@@ -2,6 +2,7 @@
 
 use std::net::{IpAddr, SocketAddr};
 
+use ipnet::IpNet;
 use toml::Spanned;
 
 use crate::line::file::Word;
@@ -9,26 +10,13 @@ use crate::source::{Error, Source};
 
 /// One host, or a range such as `10.0.1.0/24`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Network {
-    base: IpAddr,
-    prefix: u32,
-}
-
-/// An address as a number whose top bit is its first, and how many bits it has.
-fn bits(address: IpAddr) -> (u128, u32) {
-    match address.to_canonical() {
-        IpAddr::V4(address) => (u128::from(address.to_bits()) << 96, 32),
-        IpAddr::V6(address) => (address.to_bits(), 128),
-    }
-}
+pub struct Network(IpNet);
 
 impl Network {
     fn parse(text: &str) -> Option<Self> {
-        let (base, prefix) = text.split_once('/').map_or((text, None), |(base, prefix)| (base, Some(prefix)));
-        let base = base.parse::<IpAddr>().ok()?.to_canonical();
-        let (number, width) = bits(base);
-        let prefix = prefix.map_or(Some(width), |prefix| prefix.parse().ok())?;
-        (prefix <= width && number.checked_shl(prefix).unwrap_or(0) == 0).then_some(Self { base, prefix })
+        let host = || text.parse::<IpAddr>().map(|host| host.to_canonical().into());
+        let network: IpNet = text.parse().or_else(|_| host()).ok()?;
+        (network == network.trunc()).then_some(Self(network))
     }
 
     /// The networks of a key that may be left out, but not empty: that would read as nobody.
@@ -48,18 +36,13 @@ impl Network {
 
     /// Whether `host` is in one of `networks`. An empty list admits everyone.
     pub fn admit(networks: &[Self], host: IpAddr) -> bool {
-        let (host, width) = bits(host);
-        let contains = |network: &Self| {
-            let (base, own_width) = bits(network.base);
-            own_width == width && (base ^ host).leading_zeros() >= network.prefix
-        };
-        networks.is_empty() || networks.iter().any(contains)
+        networks.is_empty() || networks.iter().any(|network| network.0.contains(&host.to_canonical()))
     }
 }
 
 impl std::fmt::Display for Network {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}/{}", self.base, self.prefix)
+        self.0.fmt(f)
     }
 }
 

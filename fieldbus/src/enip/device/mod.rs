@@ -37,11 +37,6 @@ pub(super) struct Device {
     outputs: Assembly,
 }
 
-/// FNV-1a, so that a node keeps its serial number for as long as it keeps its name.
-fn serial(name: &str) -> u32 {
-    name.bytes().fold(0x811C_9DC5, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
-}
-
 impl Device {
     pub(super) fn new(station: &Station) -> Self {
         let (product_code, name, kind, [inputs, outputs]) = match &station.design {
@@ -50,7 +45,9 @@ impl Device {
             Design::Pls(pls, _) => (3, "PLS", Kind::Pls(Pls::new(station)), assemblies::of_pls(station, pls)),
             Design::Interface(_) => (0, "module", Kind::Other, Default::default()),
         };
-        let (product_name, serial) = (format!("Lineshaft {name}"), serial(&station.blueprint().name));
+        let product_name = format!("Lineshaft {name}");
+        // A node keeps its serial number for as long as it keeps its name.
+        let serial = crc32fast::hash(station.blueprint().name.as_bytes());
         Self { identity: Identity { product_code, product_name, serial }, kind, inputs, outputs }
     }
 
