@@ -25,7 +25,7 @@ use crate::Api;
 pub fn map(station: &Station, protocol: Protocol) -> Result<Vec<MapRow>, String> {
     protocol.check(&station.design)?;
     match protocol {
-        Protocol::EthernetIp | Protocol::Csp => allen_bradley::map(station, protocol),
+        Protocol::EthernetIp | Protocol::Csp => Ok(allen_bradley::map(station, protocol)),
         Protocol::Modbus => Ok(modbus::Map::of(station).rows(station)),
         Protocol::Profibus => Ok(profibus::rows(station)),
     }
@@ -49,7 +49,7 @@ impl Gateway {
     pub fn open(&mut self, station: Station, mut listen: Listen) -> io::Result<()> {
         let opened = match (listen.protocol, &listen.endpoint) {
             (Protocol::EthernetIp | Protocol::Csp, &Endpoint::Socket(address)) => {
-                let server = allen_bradley::Server::bind(&station, &listen, address)?;
+                let server = allen_bradley::Server::bind(&listen, address)?;
                 listen.endpoint = Endpoint::Socket(server.address()?);
                 Opened::AllenBradley(server)
             }
@@ -76,6 +76,7 @@ impl Gateway {
     /// by their position in the directory.
     pub fn start(self, apis: &[Api], taps: &BTreeMap<usize, Tap>) -> Vec<String> {
         let mut shown: BTreeMap<usize, Vec<Shown>> = BTreeMap::new();
+        let mut activities = allen_bradley::Activities::default();
         for (station, listen, opened) in self.servers {
             let Some(api) = apis.iter().find(|api| api.node == station.node) else { continue };
             let gate = Gate::new(api.clone(), taps.clone(), &listen);
@@ -83,7 +84,9 @@ impl Gateway {
             shown.entry(api.node).or_default().push(Shown::server(&port));
             tokio::spawn(port.clone().watch());
             match opened {
-                Opened::AllenBradley(server) => tokio::spawn(server.serve(port)),
+                Opened::AllenBradley(server) => {
+                    tokio::spawn(server.serve(port.clone(), activities.of(&port)))
+                }
                 Opened::Modbus(listener) => tokio::spawn(modbus::Server::new(port).serve(listener)),
                 Opened::Profibus(server) => tokio::spawn(server.serve(port)),
             };

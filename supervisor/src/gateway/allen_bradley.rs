@@ -3,15 +3,26 @@
 use std::collections::BTreeMap;
 use std::io;
 use std::net::SocketAddr;
-use std::sync::{Mutex, PoisonError};
 
 use lineshaft_config::line::fieldbus::{Listen, Protocol};
 use lineshaft_fieldbus::enip::{self, Activity};
 use lineshaft_fieldbus::{MapRow, Port, Station, csp};
 use tokio::net::TcpListener;
 
-/// By node, since all the ports of a drive answer for the same two timeout bits. A process serves one line.
-static ACTIVITIES: Mutex<BTreeMap<usize, Activity>> = Mutex::new(BTreeMap::new());
+/// By node, since all the ports of a drive answer for the same two timeout bits.
+#[derive(Default)]
+pub(super) struct Activities(BTreeMap<usize, Activity>);
+
+impl Activities {
+    pub(super) fn of(&mut self, port: &Port) -> Activity {
+        let first = || {
+            let activity = Activity::default();
+            tokio::spawn(activity.clone().show(port.clone()));
+            activity
+        };
+        self.0.entry(port.station().node).or_insert_with(first).clone()
+    }
+}
 
 /// The sockets of one `[[listen]]`.
 pub(super) enum Server {
@@ -21,7 +32,7 @@ pub(super) enum Server {
 
 impl Server {
     /// Opens them. It is called within the runtime.
-    pub(super) fn bind(_: &Station, listen: &Listen, address: SocketAddr) -> io::Result<Self> {
+    pub(super) fn bind(listen: &Listen, address: SocketAddr) -> io::Result<Self> {
         if listen.protocol == Protocol::EthernetIp {
             return enip::Sockets::bind(address, listen.io_port).map(Self::EthernetIp);
         }
@@ -37,8 +48,7 @@ impl Server {
     }
 
     /// Serves for as long as it is polled.
-    pub(super) async fn serve(self, port: Port) {
-        let activity = activity_of(&port);
+    pub(super) async fn serve(self, port: Port, activity: Activity) {
         match self {
             Self::EthernetIp(sockets) => sockets.serve(port, activity).await,
             Self::Csp(listener) => csp::serve(listener, port, activity).await,
@@ -46,18 +56,8 @@ impl Server {
     }
 }
 
-fn activity_of(port: &Port) -> Activity {
-    let first = || {
-        let activity = Activity::default();
-        tokio::spawn(activity.clone().show(port.clone()));
-        activity
-    };
-    let mut activities = ACTIVITIES.lock().unwrap_or_else(PoisonError::into_inner);
-    activities.entry(port.station().node).or_insert_with(first).clone()
-}
-
-pub(super) fn map(station: &Station, protocol: Protocol) -> Result<Vec<MapRow>, String> {
-    Ok(if protocol == Protocol::EthernetIp { enip::map(station) } else { csp::map(station) })
+pub(super) fn map(station: &Station, protocol: Protocol) -> Vec<MapRow> {
+    if protocol == Protocol::EthernetIp { enip::map(station) } else { csp::map(station) }
 }
 
 /// The text of a node's EDS file.
