@@ -55,7 +55,8 @@ impl Device {
         let mut obeying = std::pin::pin!(self.target.obey());
         // Each safe action is a task, which takes a turn or two.
         for _ in 0..100 {
-            std::future::poll_fn(|context| Poll::Ready(drop(obeying.as_mut().poll(context)))).await;
+            let polled = std::future::poll_fn(|context| Poll::Ready(obeying.as_mut().poll(context))).await;
+            assert!(polled.is_pending(), "a port obeys for ever");
             tokio::task::yield_now().await;
         }
     }

@@ -17,8 +17,13 @@ DESCRIPTORS, ADDRESSES, LINE = HERE / "descriptors.binpb", HERE / "addresses.txt
 def maps():
     """Each node with each of its protocols. CSP's map is a part of EtherNet/IP's."""
     line = tomllib.loads(LINE.read_text())
-    for node in ["line", *(entry["name"] for entry in line["section"] + line["pls"])]:
-        yield node, "ethernet-ip"
+    for node in [{"name": "line"}, *line["section"], *line["pls"]]:
+        yield node["name"], "ethernet-ip"
+        yield node["name"], "modbus"
+        if node.get("motor", {}).get("kind") == "ac":
+            yield node["name"], "profibus"
+    for module in line["interface"]:
+        yield module["name"], "modbus"
 
 
 def addresses(binary):
