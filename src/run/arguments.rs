@@ -47,4 +47,7 @@ pub(crate) struct Serving {
     /// Where to serve gRPC. Port 0 takes a free one
     #[arg(long, value_name = "ADDR", default_value = USUAL_ADDRESS)]
     pub(crate) grpc: String,
+    /// Where to serve the console [default: 127.0.0.1:8080, or a free port if that is taken]
+    #[arg(long, value_name = "ADDR")]
+    pub(crate) http: Option<String>,
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use lineshaft_config::scenario::ACQUAINTED;
 use lineshaft_proto::line_server::Line as _;
 use lineshaft_proto::{CommandRequest, GetStatusRequest, GetStatusResponse};
+use lineshaft_supervisor::console::Console;
 use lineshaft_supervisor::{Api, Keeper};
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
@@ -13,6 +14,7 @@ use tonic::{Request, Status};
 
 use super::screen::Screen;
 use super::signals::StopSignals;
+use super::web::Web;
 use crate::failure::{Failure, Outcome};
 
 const REFRESH: Duration = Duration::from_millis(200);
@@ -30,6 +32,7 @@ pub(super) enum Duty {
 pub(super) struct Attendant {
     /// The first is the one that the user is told of.
     pub(super) services: Vec<(Api, TcpListener)>,
+    pub(super) console: Option<(Arc<Console>, Web)>,
     pub(super) keeper: Option<Arc<Keeper>>,
     pub(super) signals: StopSignals,
     pub(super) screen: Screen,
@@ -42,7 +45,7 @@ impl Attendant {
         self,
         ousted: Option<impl Future<Output = lineshaft_node::Error> + Send + 'static>,
     ) -> Outcome {
-        let Self { services, keeper, mut signals, screen, duty } = self;
+        let Self { services, console, keeper, mut signals, screen, duty } = self;
         let line = services.first().map(|(api, _)| api.clone()).filter(|_| duty != Duty::OnePart);
         // None of these ends while all is well.
         let mut duties: JoinSet<Failure> = JoinSet::new();
@@ -62,15 +65,21 @@ impl Attendant {
             duties
                 .spawn(async { Failure::Failed(format!("gRPC has stopped: {}", api.serve(listener).await)) });
         }
+        let console = console.map(|(console, Web { listener, host, url })| {
+            let serving = Arc::clone(&console).serve(listener, host);
+            duties.spawn(async { Failure::Failed(format!("the console has stopped: {}", serving.await)) });
+            screen.note(&format!("The console is on {url}"));
+            console
+        });
         if let Some(address) = announcement {
             screen.note(&format!("gRPC is on {address}\n"));
         }
         let until_told = async {
-            let Some(line) = &line else {
+            let Some((line, console)) = line.zip(console) else {
                 signals.next().await;
                 return Ok(());
             };
-            show(line, &mut signals, &screen, duty).await
+            show(&line, &console, &mut signals, &screen, duty).await
         };
         tokio::select! {
             result = until_told => result?,
@@ -85,7 +94,7 @@ impl Attendant {
 }
 
 /// Shows the line until the process is told to stop, then brings it to rest.
-async fn show(line: &Api, signals: &mut StopSignals, screen: &Screen, duty: Duty) -> Outcome {
+async fn show(line: &Api, console: &Console, signals: &mut StopSignals, screen: &Screen, duty: Duty) -> Outcome {
     if duty == Duty::Demo
         && let Err(refusal) = command(line, "run").await
     {
@@ -93,7 +102,11 @@ async fn show(line: &Api, signals: &mut StopSignals, screen: &Screen, duty: Duty
     }
     let (mut stopping, mut told) = (false, false);
     loop {
-        let status = status(line).await?;
+        // A stop is not judged by a sample, which may be from before the last command.
+        let status = match console.status().filter(|_| !stopping) {
+            Some(sampled) => sampled,
+            None => status(line).await?,
+        };
         let state = status.state.clone();
         let at_rest = state == "off"
             || (status.first_out.is_some()

@@ -7,6 +7,7 @@ mod attend;
 pub(crate) mod router;
 mod screen;
 mod signals;
+mod web;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use std::time::Duration;
 use lineshaft_config::{Directory, Line, Source};
 use lineshaft_node::{Host, Membership, clock};
 use lineshaft_sim_plant::Simulation;
+use lineshaft_supervisor::console::Console;
 use lineshaft_supervisor::{Api, Guard, Keeper, Nodes, Store};
 use tokio::net::TcpListener;
 use tokio::runtime::Runtime;
@@ -24,6 +26,7 @@ pub(crate) use self::arguments::{Joining, NodeArguments, RunArguments, Serving};
 use self::attend::{Attendant, Duty};
 use self::screen::Screen;
 use self::signals::StopSignals;
+use self::web::Web;
 
 use crate::failure::{Failure, Outcome};
 use crate::security::{Holder, Security};
@@ -39,6 +42,8 @@ struct Part<'a> {
     router: Option<&'a str>,
     /// Where the store is, if it hosts the supervisor.
     state: Option<PathBuf>,
+    /// How to serve the console, if it hosts the supervisor.
+    serving: Option<&'a Serving>,
     duty: Duty,
     security: &'a Security,
 }
@@ -74,14 +79,15 @@ pub(crate) fn whole_line(RunArguments { line, serving, security }: &RunArguments
         _ => Some(FREE_PORT),
     };
     let nodes = simulation.directory.nodes().iter().map(|node| address(&node.name)).enumerate().collect();
-    Part { simulation, nodes, router: None, state, duty, security }.run()
+    Part { simulation, nodes, router: None, state, serving: Some(serving), duty, security }.run()
 }
 
 /// `lineshaft supervisor`.
 pub(crate) fn supervisor(joining: &Joining, serving: &Serving) -> Outcome {
     let simulation = load(&joining.line)?;
     let state = Some(state_folder(serving, &simulation));
-    Part { state, ..Part::alone(simulation, Directory::LINE, Some(&serving.grpc), joining)? }.run()
+    let alone = Part::alone(simulation, Directory::LINE, Some(&serving.grpc), joining)?;
+    Part { state, serving: Some(serving), ..alone }.run()
 }
 
 /// `lineshaft node`.
@@ -111,6 +117,7 @@ impl<'a> Part<'a> {
             nodes,
             router: Some(&joining.router),
             state: None,
+            serving: None,
             duty: Duty::OnePart,
             security: &joining.security,
         })
@@ -154,6 +161,8 @@ impl<'a> Part<'a> {
             .collect::<Outcome<Vec<_>>>()?;
         let hosted: Vec<usize> = self.nodes.iter().map(|(node, _)| *node).collect();
         let fieldbuses = fieldbus::Servers::bind(&self.simulation, &hosted, self.security, runtime)?;
+        // Last, so that its usual port is not taken from a server that was told to have it.
+        let web = self.serving.map(|serving| Web::bind(serving.http.as_deref(), self.security, runtime)).transpose()?;
         let store = self
             .state
             .as_deref()
@@ -200,7 +209,10 @@ impl<'a> Part<'a> {
         for serving in fieldbuses.start(&self.simulation, &apis, &host, runtime)? {
             screen.note(&serving);
         }
-        let attendant = Attendant { services, keeper, signals, screen: screen.clone(), duty: self.duty };
+        let console = web.zip(apis.first()).map(|(web, api)| {
+            (Console::new(api.clone(), self.simulation.designs.clone(), self.simulation.signature), web)
+        });
+        let attendant = Attendant { services, console, keeper, signals, screen: screen.clone(), duty: self.duty };
         let ousted = membership.as_ref().map(Membership::ousted);
         let attending = runtime.spawn({
             let stop = Arc::clone(&stop);

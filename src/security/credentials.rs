@@ -6,10 +6,12 @@ use std::sync::Arc;
 
 use lineshaft_config::Source;
 use lineshaft_node::Tls;
+use lineshaft_supervisor::console::WebTls;
 use lineshaft_supervisor::{Guard, Tokens};
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
-use rustls::{ClientConfig, RootCertStore};
+use rustls::server::WebPkiClientVerifier;
+use rustls::{ClientConfig, RootCertStore, ServerConfig};
 use tonic::transport::{Certificate, ClientTlsConfig, Identity};
 
 use super::{AUTHORITIES_FILE, Holder, TOKENS_FILE};
@@ -31,6 +33,8 @@ pub(crate) struct Credentials {
 struct Pair {
     files: [PathBuf; 2],
     identity: Identity,
+    chain: Vec<CertificateDer<'static>>,
+    secret: PrivateKeyDer<'static>,
 }
 
 fn unusable<E: Display>(path: &Path) -> impl Fn(E) -> Failure {
@@ -67,12 +71,13 @@ impl Credentials {
             let (certificate, key) = (text(&files[0])?, text(&files[1])?);
             let secret = PrivateKeyDer::from_pem_slice(key.as_bytes())
                 .map_err(|_| unusable(&files[1])("it holds no sound PEM key"))?;
+            let chain = certificates(&certificate, &files[0])?;
             let dialling = dialling
-                .with_client_auth_cert(certificates(&certificate, &files[0])?, secret)
+                .with_client_auth_cert(chain.clone(), secret.clone_key())
                 .map_err(|error| {
                     unusable(&files[1])(format!("it is not the key of {} ({error})", files[0].display()))
                 })?;
-            (Some(Pair { files, identity: Identity::from_pem(certificate, key) }), dialling)
+            (Some(Pair { files, identity: Identity::from_pem(certificate, key), chain, secret }), dialling)
         };
         Ok(Self {
             folder: folder.to_owned(),
@@ -92,13 +97,33 @@ impl Credentials {
         Ok(Tls { authority: self.line_authority.clone(), certificate, key })
     }
 
-    /// For serving gRPC. It reads the tokens.
+    /// For serving gRPC and the console. It reads the tokens.
     pub(crate) fn guard(&self, client_certificates: bool) -> Outcome<Guard> {
         Ok(Guard::Secured {
             identity: self.own()?.identity.clone(),
             client_authorities: client_certificates.then(|| Certificate::from_pem(&self.authorities)),
+            web: self.for_browsers(client_certificates)?,
             tokens: Tokens::parse(&Source::read(&self.folder.join(TOKENS_FILE))?)?,
         })
+    }
+
+    fn for_browsers(&self, client_certificates: bool) -> Outcome<WebTls> {
+        let (own, provider) = (self.own()?, self.dialling.crypto_provider());
+        let clients = if client_certificates {
+            let (path, mut roots) = (self.folder.join(AUTHORITIES_FILE), RootCertStore::empty());
+            roots.add_parsable_certificates(certificates(&self.authorities, &path)?);
+            let verifier = WebPkiClientVerifier::builder_with_provider(Arc::new(roots), Arc::clone(provider));
+            verifier.build().map_err(unusable(&path))?
+        } else {
+            WebPkiClientVerifier::no_client_auth()
+        };
+        let config = ServerConfig::builder_with_provider(Arc::clone(provider))
+            .with_safe_default_protocol_versions()
+            .and_then(|config| {
+                config.with_client_cert_verifier(clients).with_single_cert(own.chain.clone(), own.secret.clone_key())
+            })
+            .map_err(unusable(&own.files[0]))?;
+        Ok(WebTls { config: Arc::new(config), certificate: own.chain[0].clone() })
     }
 
     /// For calling the gRPC service at `address`.

@@ -16,7 +16,7 @@ const TIMEOUT: Duration = Duration::from_secs(5);
 const REDIAL: Duration = Duration::from_millis(200);
 
 /// The host of `host:port`, as a certificate names it.
-pub(super) fn host(address: &str) -> &str {
+pub(crate) fn host(address: &str) -> &str {
     address.rsplit_once(':').map_or(address, |(host, _)| host).trim_matches(['[', ']'])
 }
 

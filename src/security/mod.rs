@@ -11,6 +11,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 pub(crate) use self::credentials::Credentials;
+pub(crate) use self::handshake::host;
 pub(crate) use self::issue::{IssueArguments, issue};
 use crate::failure::{Failure, Outcome};
 
@@ -58,7 +59,7 @@ impl CredentialsFolder {
 pub(crate) struct Security {
     #[command(flatten)]
     pub(crate) credentials: CredentialsFolder,
-    /// Where gRPC is served, ask each client for a certificate as well as a token
+    /// Where gRPC or the console is served, ask each client for a certificate as well as a token
     #[arg(long, requires = "credentials")]
     pub(crate) client_certificates: bool,
     /// Allow listening beyond loopback without credentials. Whoever can connect can then move the line
@@ -67,6 +68,10 @@ pub(crate) struct Security {
 }
 
 impl Security {
+    pub(crate) fn has_credentials(&self) -> bool {
+        self.credentials.folder.is_some()
+    }
+
     /// Has `bind` listen on what `address` stands for, unless that would open the line to the network.
     pub(crate) fn listen<T>(
         &self,
@@ -78,7 +83,7 @@ impl Security {
             Err(error) => return Ok(Err(error)),
         };
         let is_local = resolved.iter().all(|address| address.ip().to_canonical().is_loopback());
-        if !(is_local || self.insecure || self.credentials.folder.is_some()) {
+        if !(is_local || self.insecure || self.has_credentials()) {
             return Err(Failure::BadInput(format!(
                 "{address} is beyond loopback, where anyone could move the line; give --credentials DIR \
                  (`lineshaft credentials` makes one), or --insecure to accept that"

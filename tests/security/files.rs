@@ -76,7 +76,7 @@ fn unusable_files_are_named() {
         ("version = 1", "version = 2", "unknown version"),
         ("role = \"viewer\"", "role = \"boss\"", "boss"),
         ("sha256 = \"", "sha256 = \"0", "64 hex digits"),
-        ("who = \"viewer\"", "who = \"console\"", "cannot be used"),
+        ("who = \"viewer\"", "who = \"process\"", "cannot be used"),
     ] {
         site.folder.write("keys/tokens.toml", edit(&tokens, from, to));
         run().says(2, &["tokens.toml", cause]);

@@ -2,6 +2,7 @@
 
 mod roles;
 mod tokens;
+mod web;
 
 use std::time::Duration;
 
@@ -11,11 +12,12 @@ use tonic::{Request, Status};
 pub use self::roles::Role;
 pub(crate) use self::roles::is_register;
 pub use self::tokens::Tokens;
+pub use self::web::WebTls;
 
 /// A connection that has not finished its handshake by then gives up its place.
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// What stands between the network and a gRPC service.
+/// What stands between the network and a gRPC service or the console.
 pub enum Guard {
     /// Nothing: every caller is `anonymous`, with every role.
     Open,
@@ -25,6 +27,8 @@ pub enum Guard {
         identity: Identity,
         /// If given, callers also need a certificate from one of these authorities.
         client_authorities: Option<Certificate>,
+        /// The same two, for the console.
+        web: WebTls,
         /// Who may call.
         tokens: Tokens,
     },
@@ -40,24 +44,32 @@ impl Guard {
         })
     }
 
+    pub(crate) fn web(&self) -> Option<&WebTls> {
+        match self {
+            Self::Open => None,
+            Self::Secured { web, .. } => Some(web),
+        }
+    }
+
+    /// Who sends this `authorization` header.
+    pub(crate) fn identify(&self, header: Option<&str>) -> Result<Caller, Status> {
+        let Self::Secured { tokens, .. } = self else {
+            return Ok(Caller { who: "anonymous".to_owned(), role: Role::Engineer });
+        };
+        let (_, token) = header
+            .and_then(|header| header.split_once(' '))
+            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
+            .ok_or_else(|| {
+                Status::unauthenticated(
+                    "this line needs a token; give --token, or send `authorization: Bearer TOKEN`",
+                )
+            })?;
+        tokens.owner(token.trim()).ok_or_else(|| Status::unauthenticated("this line does not know that token"))
+    }
+
     /// Marks `request` with its caller, or refuses it before its body is read. Whoever is admitted may read.
     pub(crate) fn admit(&self, mut request: Request<()>) -> Result<Request<()>, Status> {
-        let caller = match self {
-            Self::Open => Caller { who: "anonymous".to_owned(), role: Role::Engineer },
-            Self::Secured { tokens, .. } => {
-                let header = request.metadata().get("authorization").and_then(|header| header.to_str().ok());
-                let (_, token) = header
-                    .and_then(|header| header.split_once(' '))
-                    .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-                    .ok_or_else(|| {
-                        Status::unauthenticated(
-                            "this line needs a token; give --token, or send `authorization: Bearer TOKEN`",
-                        )
-                    })?;
-                let owner = tokens.owner(token.trim());
-                owner.ok_or_else(|| Status::unauthenticated("this line does not know that token"))?
-            }
-        };
+        let caller = self.identify(request.metadata().get("authorization").and_then(|header| header.to_str().ok()))?;
         request.extensions_mut().insert(caller);
         Ok(request)
     }
@@ -70,10 +82,10 @@ pub(crate) struct Caller {
 }
 
 impl Caller {
-    /// A request that has not come through [`Guard::admit`] is the process's own, as at Ctrl-C.
+    /// A request that is not marked with a caller is the process's own, as at Ctrl-C.
     pub(crate) fn of<T>(request: &Request<T>) -> Self {
-        let console = || Self { who: "console".to_owned(), role: Role::Operator };
-        request.extensions().get().cloned().unwrap_or_else(console)
+        let process = || Self { who: "process".to_owned(), role: Role::Operator };
+        request.extensions().get().cloned().unwrap_or_else(process)
     }
 
     /// Refuses `what` unless the caller has at least the role `needed`.

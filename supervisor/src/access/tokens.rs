@@ -62,8 +62,8 @@ impl Tokens {
         let mut owners = BTreeMap::new();
         for Entry { who, role, sha256 } in parse::<File>(source)?.token {
             let name = who.get_ref().trim();
-            if ["", "anonymous", "console"].contains(&name) || name.chars().count() > 64 {
-                let fix = "give a name of 1 to 64 characters, other than `anonymous` and `console`";
+            if ["", "anonymous", "process"].contains(&name) || name.chars().count() > 64 {
+                let fix = "give a name of 1 to 64 characters, other than `anonymous` and `process`";
                 return Err(source.error(who.span(), "this name cannot be used", fix));
             }
             let digits = sha256.get_ref().to_ascii_lowercase();

@@ -16,13 +16,13 @@ const MOST: usize = 256;
 const MOST_FROM_ONE_ADDRESS: usize = 64;
 
 /// A connection, which is counted for as long as it lives.
-pub(super) struct Counted {
+pub(crate) struct Counted {
     stream: TcpStream,
     _peer: Arc<IpAddr>,
 }
 
 /// The connections to `listener`. One that is over a limit is closed at once.
-pub(super) fn limited(listener: TcpListener) -> impl Stream<Item = io::Result<Counted>> {
+pub(crate) fn limited(listener: TcpListener) -> impl Stream<Item = io::Result<Counted>> {
     let mut open: Vec<Weak<IpAddr>> = Vec::new();
     let mut admit = move |stream: TcpStream| {
         let peer = Arc::new(stream.peer_addr().ok()?.ip());
