@@ -94,7 +94,13 @@ impl Attendant {
 }
 
 /// Shows the line until the process is told to stop, then brings it to rest.
-async fn show(line: &Api, console: &Console, signals: &mut StopSignals, screen: &Screen, duty: Duty) -> Outcome {
+async fn show(
+    line: &Api,
+    console: &Console,
+    signals: &mut StopSignals,
+    screen: &Screen,
+    duty: Duty,
+) -> Outcome {
     if duty == Duty::Demo
         && let Err(refusal) = command(line, "run").await
     {

@@ -162,7 +162,10 @@ impl<'a> Part<'a> {
         let hosted: Vec<usize> = self.nodes.iter().map(|(node, _)| *node).collect();
         let fieldbuses = fieldbus::Servers::bind(&self.simulation, &hosted, self.security, runtime)?;
         // Last, so that its usual port is not taken from a server that was told to have it.
-        let web = self.serving.map(|serving| Web::bind(serving.http.as_deref(), self.security, runtime)).transpose()?;
+        let web = self
+            .serving
+            .map(|serving| Web::bind(serving.http.as_deref(), self.security, runtime))
+            .transpose()?;
         let store = self
             .state
             .as_deref()
@@ -212,7 +215,8 @@ impl<'a> Part<'a> {
         let console = web.zip(apis.first()).map(|(web, api)| {
             (Console::new(api.clone(), self.simulation.designs.clone(), self.simulation.signature), web)
         });
-        let attendant = Attendant { services, console, keeper, signals, screen: screen.clone(), duty: self.duty };
+        let attendant =
+            Attendant { services, console, keeper, signals, screen: screen.clone(), duty: self.duty };
         let ousted = membership.as_ref().map(Membership::ousted);
         let attending = runtime.spawn({
             let stop = Arc::clone(&stop);

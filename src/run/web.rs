@@ -26,7 +26,9 @@ impl Web {
             bound => bound,
         };
         let listener = listener.map_err(|error| {
-            Failure::BadInput(format!("cannot serve the console on {address}: {error}; give --http another host:port"))
+            Failure::BadInput(format!(
+                "cannot serve the console on {address}: {error}; give --http another host:port"
+            ))
         })?;
         let scheme = if security.has_credentials() { "https" } else { "http" };
         let url = format!("{scheme}://{}", listener.local_addr()?);

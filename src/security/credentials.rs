@@ -72,9 +72,8 @@ impl Credentials {
             let secret = PrivateKeyDer::from_pem_slice(key.as_bytes())
                 .map_err(|_| unusable(&files[1])("it holds no sound PEM key"))?;
             let chain = certificates(&certificate, &files[0])?;
-            let dialling = dialling
-                .with_client_auth_cert(chain.clone(), secret.clone_key())
-                .map_err(|error| {
+            let dialling =
+                dialling.with_client_auth_cert(chain.clone(), secret.clone_key()).map_err(|error| {
                     unusable(&files[1])(format!("it is not the key of {} ({error})", files[0].display()))
                 })?;
             (Some(Pair { files, identity: Identity::from_pem(certificate, key), chain, secret }), dialling)
@@ -120,7 +119,9 @@ impl Credentials {
         let config = ServerConfig::builder_with_provider(Arc::clone(provider))
             .with_safe_default_protocol_versions()
             .and_then(|config| {
-                config.with_client_cert_verifier(clients).with_single_cert(own.chain.clone(), own.secret.clone_key())
+                config
+                    .with_client_cert_verifier(clients)
+                    .with_single_cert(own.chain.clone(), own.secret.clone_key())
             })
             .map_err(unusable(&own.files[0]))?;
         Ok(WebTls { config: Arc::new(config), certificate: own.chain[0].clone() })

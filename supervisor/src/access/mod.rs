@@ -64,12 +64,15 @@ impl Guard {
                     "this line needs a token; give --token, or send `authorization: Bearer TOKEN`",
                 )
             })?;
-        tokens.owner(token.trim()).ok_or_else(|| Status::unauthenticated("this line does not know that token"))
+        tokens
+            .owner(token.trim())
+            .ok_or_else(|| Status::unauthenticated("this line does not know that token"))
     }
 
     /// Marks `request` with its caller, or refuses it before its body is read. Whoever is admitted may read.
     pub(crate) fn admit(&self, mut request: Request<()>) -> Result<Request<()>, Status> {
-        let caller = self.identify(request.metadata().get("authorization").and_then(|header| header.to_str().ok()))?;
+        let caller =
+            self.identify(request.metadata().get("authorization").and_then(|header| header.to_str().ok()))?;
         request.extensions_mut().insert(caller);
         Ok(request)
     }

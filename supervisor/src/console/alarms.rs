@@ -90,7 +90,12 @@ impl Alarms {
         known.events.iter().map(event).collect()
     }
 
-    pub(super) fn acknowledge(&self, api: &Api, caller: &Caller, subjects: Vec<String>) -> Result<(), Status> {
+    pub(super) fn acknowledge(
+        &self,
+        api: &Api,
+        caller: &Caller,
+        subjects: Vec<String>,
+    ) -> Result<(), Status> {
         let mut known = lock(&self.0);
         let mut wanted: Vec<String> = known.events.iter().map(subject).collect();
         if subjects.iter().any(|subject| !wanted.contains(subject)) {

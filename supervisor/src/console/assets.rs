@@ -10,9 +10,7 @@ macro_rules! embed {
     };
 }
 
-const FILES: &[(&str, &str)] = embed![
-    "index.html",
-];
+const FILES: &[(&str, &str)] = embed!["index.html",];
 
 pub(super) fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
     FILES.iter().fold(Router::new(), |router, &(path, text)| {

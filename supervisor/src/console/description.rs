@@ -65,11 +65,15 @@ pub(super) fn to_json(console: &Console) -> Result<Vec<u8>, Status> {
             name: &blueprint.name,
             first: ids.start,
             commands: &blueprint.commands,
-            signals: (0..ids.len() as u32).map(|slot| signal(nodes, Address { node, slot: Slot(slot) })).collect(),
+            signals: (0..ids.len() as u32)
+                .map(|slot| signal(nodes, Address { node, slot: Slot(slot) }))
+                .collect(),
             design: design(console.designs.get(node)),
         }
     };
-    let faults = FAULTS.iter().map(|fault| json!({ "name": fault.name, "signal": fault.signal, "value": fault.value }));
+    let faults = FAULTS
+        .iter()
+        .map(|fault| json!({ "name": fault.name, "signal": fault.signal, "value": fault.value }));
     super::json::to_vec(&Description {
         edition: &console.edition,
         machine: machine(&nodes.machine),
@@ -107,7 +111,8 @@ fn signal(nodes: &Nodes, address: Address) -> Signal<'_> {
         number: signal.number.map(|number| number.to_string()),
         label: signal.own_label.as_deref(),
         options: if let Kind::Choice(options) = &signal.kind { Some(options) } else { None },
-        range: (is_writable && signal.min > -UNBOUNDED && signal.max < UNBOUNDED).then_some([signal.min, signal.max]),
+        range: (is_writable && signal.min > -UNBOUNDED && signal.max < UNBOUNDED)
+            .then_some([signal.min, signal.max]),
         role: is_writable.then(|| Role::to_write(nodes, address).to_string()),
     }
 }
@@ -117,10 +122,13 @@ fn design(design: Option<&Design>) -> Value {
         None => json!({ "kind": "plant" }),
         Some(Design::Supervisor(_)) => json!({ "kind": "supervisor" }),
         Some(Design::Interface(_)) => json!({ "kind": "interface" }),
-        Some(Design::Pls(_, shaft)) => json!({ "kind": "pls", "follows": shaft.follows, "repeat": shaft.repeat }),
+        Some(Design::Pls(_, shaft)) => {
+            json!({ "kind": "pls", "follows": shaft.follows, "repeat": shaft.repeat })
+        }
         Some(Design::Drive(drive)) => {
             let mappings = drive.hosts.port.iter().flat_map(|port| port.mappings());
-            let mappings = mappings.map(|to| json!({ "register": to.register, "slot": to.slot.0, "scale": to.scale }));
+            let mappings =
+                mappings.map(|to| json!({ "register": to.register, "slot": to.slot.0, "scale": to.scale }));
             json!({
                 "kind": "drive",
                 "blocks": drive.listing.blocks().iter().map(block).collect::<Value>(),
@@ -132,7 +140,8 @@ fn design(design: Option<&Design>) -> Value {
 
 fn block(block: &Compiled) -> Value {
     let pins = |pins: &[Pin], slots: &[Slot]| -> Value {
-        let pin = |(pin, slot): (&Pin, &Slot)| json!({ "name": pin.name, "slot": slot.0, "unwired": pin.default });
+        let pin =
+            |(pin, slot): (&Pin, &Slot)| json!({ "name": pin.name, "slot": slot.0, "unwired": pin.default });
         pins.iter().zip(slots).map(pin).collect()
     };
     json!({

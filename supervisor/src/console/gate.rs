@@ -46,7 +46,9 @@ impl Gate {
         )?;
         let scheme = if self.guard.web().is_some() { "https" } else { "http" };
         match headers.get(header::ORIGIN) {
-            Some(origin) if !origin.as_bytes().eq_ignore_ascii_case(format!("{scheme}://{authority}").as_bytes()) => {
+            Some(origin)
+                if !origin.as_bytes().eq_ignore_ascii_case(format!("{scheme}://{authority}").as_bytes()) =>
+            {
                 Err("The console takes calls only from its own pages.")
             }
             _ => Ok(()),

@@ -45,7 +45,8 @@ impl Overview {
     /// The status with the newest measurements in it, unless those are of another state.
     pub(super) fn freshened(&self, sampler: &Sampler) -> Option<GetStatusResponse> {
         let (mut status, nodes, samples) = (lock(&self.0).1.clone(), sampler.nodes(), sampler.samples());
-        let value = |node, name| Some(samples.values[sampler.id(node, name)?]).filter(|value| !value.is_nan());
+        let value =
+            |node, name| Some(samples.values[sampler.id(node, name)?]).filter(|value| !value.is_nan());
         let state = Address { node: LINE, slot: nodes.slot(LINE, "state")? };
         nodes.directory.word(state, value(LINE, "state")?).filter(|state| *state == status.state)?;
         (status.speed, status.speed_setpoint) = (value(LINE, "speed")?, value(LINE, "speed_setpoint")?);

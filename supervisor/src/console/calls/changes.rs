@@ -41,7 +41,10 @@ pub(super) struct Command {
 }
 
 pub(super) async fn command(console: State, Call(caller, Command { node, name }): Call<Command>) -> Answer {
-    changed(&console, &console.api.command(from(caller, CommandRequest { node, name })).await?.get_ref().values)
+    changed(
+        &console,
+        &console.api.command(from(caller, CommandRequest { node, name })).await?.get_ref().values,
+    )
 }
 
 pub(super) async fn force(console: State, Call(caller, given): Call<Given>) -> Answer {

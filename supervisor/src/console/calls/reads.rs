@@ -137,10 +137,15 @@ pub(super) struct Recording {
 }
 
 /// A recorder that has nothing yet is no failure, so the answer says why instead.
-pub(super) async fn capture(console: State, Call(caller, Recording { node, name }): Call<Recording>) -> Answer {
+pub(super) async fn capture(
+    console: State,
+    Call(caller, Recording { node, name }): Call<Recording>,
+) -> Answer {
     match console.api.get_capture(from(caller, GetCaptureRequest { node, name })).await {
         Ok(capture) => answer(json!({ "csv": capture.into_inner().csv })),
-        Err(why) if why.code() == tonic::Code::FailedPrecondition => answer(json!({ "missing": why.message() })),
+        Err(why) if why.code() == tonic::Code::FailedPrecondition => {
+            answer(json!({ "missing": why.message() }))
+        }
         Err(refusal) => Err(refusal.into()),
     }
 }

@@ -1,0 +1,89 @@
+// Buttons that change the line, and what is said when they do or cannot.
+
+import { call, explain } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { live } from "../core/live.js";
+import { hasRole, session } from "../core/model.js";
+import { badge, row } from "./layout.js";
+
+const NOTE_TIME = 5000;
+
+/** One at a time. A refusal stays until it is dismissed or the next call is made. */
+export const notes = h("div", { class: "notes" });
+
+/** @param {string} text */
+export function tell(text, isRefusal = false) {
+  const note = h(
+    "div",
+    { class: "note", role: isRefusal ? "alert" : "status" },
+    isRefusal && badge("warning", "Not done"),
+    h("span", {}, text),
+    button("Dismiss", () => note.remove()),
+  );
+  // A modal dialog covers all that is outside it.
+  (document.querySelector("dialog[open] .notes") ?? notes).replaceChildren(note);
+  if (!isRefusal) setTimeout(() => note.remove(), NOTE_TIME);
+}
+
+/** Makes a call, and tells of a refusal, after which the result is undefined. @param {string} name @param {unknown} [body] */
+export async function act(name, body) {
+  document.querySelectorAll(".note").forEach((note) => note.remove());
+  try {
+    return { answer: await call(name, body) };
+  } catch (error) {
+    tell(explain(error), true);
+  }
+}
+
+/** @param {string} name */
+export const command = (name, node = "line") => act("command", { node, name });
+
+/** Why this caller can do nothing now that needs `role`; empty if they can. @param {Role} role */
+export function obstacle(role) {
+  if (!live.connected) return "There is no link to the supervisor.";
+  return hasRole(role) ? "" : `This needs the role ${role}, and ${session.who} has the role ${session.role}.`;
+}
+
+/** A button that changes only the page. @param {Content} label @param {() => unknown} onclick @param {import("../core/dom.js").Attributes} attributes */
+export const button = (label, onclick, attributes = {}) =>
+  h("button", { type: "button", onclick, ...attributes }, label);
+
+/**
+ * A button that calls the supervisor. While it cannot, it says why when pressed: a tablet shows no tooltips.
+ * @param {Content} label @param {Role} role @param {() => unknown} press
+ * @param {{ unless?: () => string | undefined | false, kind?: string }} options
+ */
+export function action(label, role, press, { unless, kind } = {}) {
+  const why = () => obstacle(role) || unless?.() || "";
+  return button(label, () => (why() ? tell(why(), true) : press()), {
+    class: kind,
+    "aria-disabled": () => why() !== "",
+    title: () => why() || null,
+  });
+}
+
+/** @param {string} heading @param {(close: () => void) => Content} content */
+export function dialog(heading, content) {
+  const box = h("dialog", { "aria-label": heading, onclose: () => box.remove() });
+  const close = () => box.close();
+  box.append(
+    h("header", {}, h("h2", {}, heading), button("Close", close)),
+    h("div", { class: "stack" }, content(close)),
+    h("div", { class: "notes" }),
+  );
+  document.body.append(box);
+  box.showModal();
+}
+
+/** A button that asks first. @param {string} label @param {Role} role @param {() => Content} question @param {() => unknown} press @param {() => string | undefined | false} [unless] */
+export function confirmed(label, role, question, press, unless) {
+  const ask = () =>
+    dialog(label, (close) => [
+      h("p", {}, question()),
+      row(
+        action(label, role, () => (close(), press()), { kind: "primary" }),
+        button("Cancel", close),
+      ),
+    ]);
+  return action(label, role, ask, { unless });
+}
