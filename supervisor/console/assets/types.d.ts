@@ -118,7 +118,33 @@ interface NodeStatus {
   overruns: number;
   forces: { name: string; value: number }[];
   links: Link[];
+  ports: Port[];
 }
+
+interface Port {
+  protocol: string;
+  address: string;
+  writable: boolean;
+  connections: Connection[];
+  turned_away: number;
+  totals: Counters;
+  losses: number;
+  /** The last loss of a client in control, until one takes control again. */
+  loss: string;
+  last_error: string;
+}
+
+interface Connection {
+  peer: string;
+  kind: string;
+  counters: Counters;
+  in_control: boolean;
+  /** In seconds, as is the next. */
+  age: number;
+  silence: number;
+}
+
+type Counters = Record<"received" | "sent" | "refused" | "malformed" | "missed", number>;
 
 interface Link {
   producer: string;
@@ -153,6 +179,25 @@ interface AuditEntry {
   new: string;
   outcome: "done" | "denied" | "failed";
   reason: string;
+}
+
+interface Recipe {
+  name: string;
+  description: string;
+  time: number;
+  who: string;
+}
+
+interface Shelf {
+  recipes: Recipe[];
+  applied: { name: string; time: number; who: string; line: "same" | "different" | "deleted" | "unspecified" } | null;
+}
+
+/** A value is null where a recipe leaves the setting alone. */
+interface Difference {
+  name: string;
+  value: number | null;
+  other: number | null;
 }
 
 /** What can go into an element. A function is text that follows the line. */

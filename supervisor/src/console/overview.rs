@@ -7,7 +7,7 @@ use std::time::Duration;
 use lineshaft_config::Address;
 use lineshaft_control::time::seconds;
 use lineshaft_proto::line_server::Line;
-use lineshaft_proto::{GetStatusRequest, GetStatusResponse, NodeStatus};
+use lineshaft_proto::{FieldbusConnection, FieldbusCounters, FieldbusPort, GetStatusRequest, GetStatusResponse, NodeStatus};
 use serde_json::{Value, json};
 use tonic::Request;
 
@@ -78,5 +78,26 @@ fn node(node: &NodeStatus) -> Value {
         "overruns": node.overruns,
         "forces": forces.collect::<Value>(),
         "links": links.collect::<Value>(),
+        "ports": node.ports.iter().map(port).collect::<Value>(),
     })
+}
+
+fn port(port: &FieldbusPort) -> Value {
+    let connection = |connection: &FieldbusConnection| {
+        json!({
+            "peer": connection.peer, "kind": connection.kind, "counters": counters(connection.counters),
+            "in_control": connection.in_control, "age": connection.age, "silence": connection.silence,
+        })
+    };
+    json!({
+        "protocol": port.protocol, "address": port.address, "writable": port.writable,
+        "connections": port.connections.iter().map(connection).collect::<Value>(),
+        "turned_away": port.turned_away, "totals": counters(port.totals),
+        "losses": port.losses, "loss": port.loss, "last_error": port.last_error,
+    })
+}
+
+fn counters(counters: Option<FieldbusCounters>) -> Value {
+    let FieldbusCounters { received, sent, refused, malformed, missed } = counters.unwrap_or_default();
+    json!({ "received": received, "sent": sent, "refused": refused, "malformed": malformed, "missed": missed })
 }

@@ -71,8 +71,13 @@ export function conditions() {
       .filter((link) => !link.ok)
       .map((link) => ({ label: "Link lost", text: `${name} gets no ${link.producer}.${link.exchange}.` })),
   );
+  const silent = running.flatMap(({ name, ports }) =>
+    ports
+      .filter((port) => port.loss)
+      .map((port) => ({ label: "Client lost", text: `${port.protocol} on ${name}: ${port.loss}.` })),
+  );
   const forced = nodes
     .flatMap((node) => node.forces)
     .map(({ name }) => ({ label: "Forced", text: `${name} is forced.` }));
-  return [...down, ...lost, ...forced, ...warnings.map((text) => ({ label: "Warning", text: `${text}.` }))];
+  return [...down, ...lost, ...silent, ...forced, ...warnings.map((text) => ({ label: "Warning", text: `${text}.` }))];
 }

@@ -1,14 +1,13 @@
 // An interface module's registers, port by port.
 
 import { h, region } from "../core/dom.js";
-import { read } from "../core/live.js";
+import { read, statusOf } from "../core/live.js";
 import { drives, find } from "../core/model.js";
 import { address } from "../core/route.js";
 import { measure } from "../core/units.js";
 import { action, command } from "../widgets/actions.js";
 import { editor, signalName } from "../widgets/editor.js";
 import { fresh, link, panel, readout, table } from "../widgets/layout.js";
-import { statusOf } from "../core/live.js";
 
 const PORTS = [1, 2, 3, 4];
 

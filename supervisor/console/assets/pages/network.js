@@ -1,4 +1,4 @@
-// The nodes, and the exchanges between them.
+// The nodes, the exchanges between them, and their fieldbus ports.
 
 import { h, region } from "../core/dom.js";
 import { live, statusOf } from "../core/live.js";
@@ -6,7 +6,7 @@ import { line } from "../core/model.js";
 import { address } from "../core/route.js";
 import { fixed } from "../core/units.js";
 import { nodeState } from "../line/page.js";
-import { badge, fresh, hint, link, panel, table } from "../widgets/layout.js";
+import { badge, empty, fresh, hint, link, panel, table } from "../widgets/layout.js";
 
 const KINDS = {
   drive: "Drive",
@@ -65,6 +65,43 @@ function exchangeTable() {
   return table(["Exchange", "Consumers", "State", ">Age", ">Received", ">Lost", ">Wrong layout"], rows);
 }
 
+const ports = () => live.status.nodes.flatMap(({ name, ports: own }) => own.map((port) => ({ node: name, port })));
+
+/** @param {Counters} counters */
+const counts = ({ received, sent, refused, malformed, missed }) =>
+  [received, sent, refused, malformed, missed].map((count) => fresh(String(count)));
+
+/** A port with its sums, and under it each open connection. @param {{ node: string, port: Port }} served */
+function portRows({ node, port }) {
+  const notes = [
+    port.loss && badge("warning", `Client lost: ${port.loss}`),
+    port.losses > 0 && `Losses: ${port.losses}. `,
+    port.turned_away > 0 && `Turned away: ${port.turned_away}. `,
+    port.last_error && `Last error: ${port.last_error}`,
+  ];
+  const connections = port.connections.map((each) => [
+    "",
+    h("small", {}, `↳ ${each.kind}`),
+    each.peer,
+    fresh(each.in_control ? "In control" : "Connected"),
+    fresh(`${fixed(each.silence, 1)} s`),
+    ...counts(each.counters),
+    h("small", {}, `Open for ${fixed(each.age, 0)} s`),
+  ]);
+  const access = port.writable ? "Writable" : "Read-only";
+  return [
+    [h("b", {}, node), port.protocol, port.address, access, "", ...counts(port.totals), h("small", {}, notes)],
+    ...connections,
+  ];
+}
+
+/** @param {ReturnType<typeof ports>} all */
+function portTable(all) {
+  if (all.length === 0) return empty("No node serves a fieldbus.");
+  const counters = [">Received", ">Sent", ">Refused", ">Malformed", ">Missed"];
+  return table(["Node", "Protocol", "Address", "State", ">Silent", ...counters, ""], all.flatMap(portRows));
+}
+
 export function networkPage() {
   return [
     panel(
@@ -75,6 +112,7 @@ export function networkPage() {
         line.nodes.map(nodeCells),
       ),
     ),
+    panel("Fieldbuses", hint("Each port, and its open connections"), region(h("div"), ports, portTable)),
     panel(
       "Exchanges",
       hint("The oldest age, and the sums, over all consumers"),

@@ -8,7 +8,7 @@ import uPlot from "../vendor/uPlot.esm.js";
 const COLOURS = ["#1f2933", "#2563a8", "#0f7d78", "#7a4fa3", "#6b7a2a", "#6f7c89", "#3d94c9", "#7b5b43"];
 const DASHES = [[], [9, 3], [2, 3], [9, 3, 2, 3], [5, 5]];
 const INK = "#4c5661";
-const FONT = "12px system-ui, sans-serif";
+const FONT = "12px Inter, system-ui, sans-serif";
 
 /** Times in seconds, and a column in SI units for each signal. @typedef {{ times: number[], columns: (number | null)[][] }} Rows */
 
@@ -97,7 +97,7 @@ export class Plots {
     ctx.setLineDash([]);
     Object.assign(ctx, {
       fillStyle: COLOURS[0],
-      font: `bold ${12 * devicePixelRatio}px system-ui, sans-serif`,
+      font: `bold ${12 * devicePixelRatio}px Inter, system-ui, sans-serif`,
       textAlign: "left",
       textBaseline: "top",
     });

@@ -3,7 +3,8 @@
 import { h, svg } from "../core/dom.js";
 import { bare, digits, unitText } from "../core/units.js";
 import { button } from "../widgets/actions.js";
-import { download, fresh, hint, table } from "../widgets/layout.js";
+import { download } from "../widgets/files.js";
+import { fresh, hint, table } from "../widgets/layout.js";
 import { penOf } from "./plots.js";
 
 /** @typedef {import("./plots.js").Plots} Plots @typedef {import("./plots.js").Rows} Rows */

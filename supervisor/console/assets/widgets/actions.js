@@ -13,6 +13,7 @@ export const notes = h("div", { class: "notes" });
 
 /** @param {string} text */
 export function tell(text, isRefusal = false) {
+  /** @type {HTMLElement} */
   const note = h(
     "div",
     { class: "note", role: isRefusal ? "alert" : "status" },
@@ -64,6 +65,7 @@ export function action(label, role, press, { unless, kind } = {}) {
 
 /** @param {string} heading @param {(close: () => void) => Content} content */
 export function dialog(heading, content) {
+  /** @type {HTMLDialogElement} */
   const box = h("dialog", { "aria-label": heading, onclose: () => box.remove() });
   const close = () => box.close();
   box.append(

@@ -87,10 +87,3 @@ export const select = (options, chosen, attributes = {}) =>
     attributes,
     options.map((option) => h("option", { selected: option === chosen }, option)),
   );
-
-/** @param {string} name @param {string} text @param {string} type */
-export function download(name, text, type) {
-  const href = URL.createObjectURL(new Blob([text], { type }));
-  h("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}

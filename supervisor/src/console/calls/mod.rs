@@ -2,6 +2,7 @@
 
 mod changes;
 mod reads;
+mod recipes;
 
 use std::sync::Arc;
 
@@ -29,6 +30,13 @@ pub(super) fn routes() -> Router<Arc<Console>> {
         .route("/release", post(changes::release))
         .route("/restore", post(changes::restore))
         .route("/acknowledge", post(changes::acknowledge))
+        .route("/recipes/list", post(recipes::list))
+        .route("/recipes/compare", post(recipes::compare))
+        .route("/recipes/export", post(recipes::export))
+        .route("/recipes/apply", post(recipes::apply))
+        .route("/recipes/save", post(recipes::save))
+        .route("/recipes/import", post(recipes::import))
+        .route("/recipes/delete", post(recipes::delete))
 }
 
 /// `message` as if `caller` had sent it by gRPC.
