@@ -7,7 +7,9 @@ use std::time::Duration;
 use lineshaft_config::Address;
 use lineshaft_control::time::seconds;
 use lineshaft_proto::line_server::Line;
-use lineshaft_proto::{FieldbusConnection, FieldbusCounters, FieldbusPort, GetStatusRequest, GetStatusResponse, NodeStatus};
+use lineshaft_proto::{
+    FieldbusConnection, FieldbusCounters, FieldbusPort, GetStatusRequest, GetStatusResponse, NodeStatus,
+};
 use serde_json::{Value, json};
 use tonic::Request;
 

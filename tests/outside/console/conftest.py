@@ -9,7 +9,7 @@ import time
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE = 180
+PATIENCE = 40
 OFFLINE = [
     "--disable-background-networking",
     "--disable-component-update",

@@ -82,7 +82,7 @@ def test_the_server_holds_every_call_to_the_roles(secured, keys):
     reads |= dict.fromkeys(["recipes/compare", "recipes/export", "acknowledge"], "")
     operators = {"command": RUN, "set": [{"name": "pull.tension_setpoint", "text": "280 N"}], "recipes/apply": '"a"'}
     engineers = {
-        "force": {"name": "pull.load_cell", "text": "1 N"},
+        "force": {"name": "pull.tension", "text": "1 N"},
         "release": '"pull"',
         "restore": file,
         "recipes/save": {"name": "a", "description": "", "replace": False},

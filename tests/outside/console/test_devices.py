@@ -52,16 +52,16 @@ def test_every_sheet_of_a_diagram_is_laid_out_with_live_values(run_line, open_co
 def test_a_force_is_shown_everywhere_until_it_is_released(run_line, open_console):
     line = run_line("rewinder")
     console = open_console(line, "devices/pull/forces")
-    console.page.get_by_label("Find an input to force").fill("pull.load_cell")
+    console.page.get_by_label("Find an input to force").fill("pull.tension")
     console.page.get_by_label("Find an input to force").press("Enter")
     console.page.get_by_label("Forced value").fill("77")
     console.press("Force")
     console.press("Close")
-    expect(console.page.locator(".banner")).to_contain_text("pull.load_cell is forced")
-    assert line.number("pull.load_cell") == 77
+    expect(console.page.locator(".banner")).to_contain_text("pull.tension is forced")
+    assert line.number("pull.tension") == 77
     console.press("Release all")
     expect(console.page.get_by_text("Nothing is forced.")).to_be_visible()
-    assert line.number("pull.load_cell") == pytest.approx(0, abs=5)
+    assert line.number("pull.tension") == pytest.approx(0, abs=5)
 
 
 def test_a_self_tune_is_confirmed_run_and_accepted(run_line, open_console, wait_for):
@@ -77,7 +77,7 @@ def test_a_self_tune_is_confirmed_run_and_accepted(run_line, open_console, wait_
     assert found > 0
 
 
-def test_an_analyzer_is_armed_and_its_capture_exported(run_line, open_console):
+def test_an_analyzer_is_armed_and_its_capture_exported(run_line, open_console, wait_for):
     line = run_line("rewinder")
     console = open_console(line, "captures/pull/1")
     for setting, text in [("input", "tension"), ("trigger", "tension"), ("level", "100")]:
@@ -85,12 +85,15 @@ def test_an_analyzer_is_armed_and_its_capture_exported(run_line, open_console):
     console.press("Arm")
     expect(console.button("Disarm")).to_be_enabled()
     line.run("command", "run")
-    shown = console.download("Export CSV").read_text().splitlines()
-    recorded = line.run("capture", "pull", "1").splitlines()
-    assert shown[0] == recorded[0]
-    assert [[*map(float, row.split(","))] for row in shown[1:]] == [
-        [*map(float, row.split(","))] for row in recorded[1:]
-    ]
+    wait_for(lambda: line.word("pull.done_rec_1") == "1")
+
+    def table(text):
+        header, *rows = text.splitlines()
+        return header, [[float(cell) for cell in row.split(",")] for row in rows]
+
+    recorded = table(line.run("capture", "pull", "1"))
+    wait_for(lambda: table(console.download("Export CSV").read_text()) == recorded)
+    assert recorded[0] == "time,pull.tension"
 
 
 def test_a_dwell_is_edited_on_the_cam_chart(run_line, open_console):

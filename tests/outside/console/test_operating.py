@@ -66,9 +66,13 @@ def test_a_web_break_is_read_acknowledged_and_recovered_from(run_line, open_cons
 
     first.get_by_role("link", name="Capture").click()
     capture = columns(console.download("Export CSV"))
-    assert float(capture["time"][0]) < 0 < float(capture["time"][-1])
-    assert float(capture["rewind.tension"][0]) == pytest.approx(240, rel=0.1)
-    assert float(capture["rewind.tension"][-1]) == pytest.approx(0, abs=10)
+
+    def tension_at(seconds):
+        rows = zip(capture["time"], capture["rewind.tension"], strict=True)
+        return next(float(tension) for time, tension in rows if float(time) >= seconds)
+
+    assert tension_at(-1) == pytest.approx(240, rel=0.1)
+    assert tension_at(0) == pytest.approx(0, abs=10)
 
     console.go("simulation")
     console.press("Rethread", console.row("rewind"))

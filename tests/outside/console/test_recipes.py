@@ -17,6 +17,7 @@ def test_a_recipe_is_saved_compared_applied_and_deleted(run_line, open_console):
     console.press("Compare and apply")
     expect(console.dialog.get_by_role("cell")).to_have_text(["pull.tension_setpoint", "350 N", "300 N"])
     console.press("Apply")
+    expect(console.dialog).to_have_count(0)
     expect(console.row("As built")).to_contain_text("In force")
     assert line.number("pull.tension_setpoint") == 300
     line.run("set", "pull.tension_setpoint", "310 N")

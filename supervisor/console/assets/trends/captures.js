@@ -13,7 +13,7 @@ import { Plots } from "./plots.js";
 import { csvButton, readings, zoomButtons } from "./viewer.js";
 
 const RECORDERS = ["fault", "1", "2", "3", "4"];
-/** A recording that is not there is asked for again, since one ends a moment after its fault. */
+/** A recording is asked for again until it is there and has stopped growing. */
 const RETRY = 1500;
 const SETTINGS = {
   input: "Signal",
@@ -83,27 +83,19 @@ export function capturesPage(wanted, which) {
   const body = h("div", { class: "stack" });
   let [shown, retry] = ["", 0];
   const load = async () => {
-    clearTimeout(retry);
     const { csv, missing } = await call("capture", { node, name }).catch((error) => ({ missing: explain(error) }));
     if (!body.isConnected) return;
-    if (csv === undefined) {
-      fill(body, empty(`Nothing to show: ${missing}`));
-      retry = setTimeout(load, RETRY);
-    } else if (csv !== shown) {
-      fill(body, recording(`${node}-${name}`, csv));
-    }
+    if (csv === shown) return;
+    fill(body, csv === undefined ? empty(`Nothing to show: ${missing}.`) : recording(`${node}-${name}`, csv));
     shown = csv ?? "";
+    clearTimeout(retry);
+    retry = setTimeout(load, RETRY);
   };
   const herald = signal(name === "fault" ? `${node}.fault` : `${node}.done_rec_${name}`);
   follow(
     body,
     () => read(herald),
-    (value) => {
-      if (value === undefined) return;
-      load();
-      // The recorder runs on for 0.8 s after a fault.
-      if (name === "fault") setTimeout(load, RETRY);
-    },
+    (value) => value !== undefined && load(),
   );
   const drive = select(names, node, { onchange: () => (location.hash = address("captures", drive.value, name)) });
   const recorders = RECORDERS.map((each) => ({

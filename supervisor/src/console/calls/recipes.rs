@@ -14,9 +14,7 @@ use crate::console::json::{Answer, Call, answer, word};
 
 pub(super) async fn list(console: State, Call(caller, _): Call) -> Answer {
     let list = console.api.list_recipes(from(caller, ListRecipesRequest {})).await?.into_inner();
-    let recipe = |RecipeSummary { name, description, unix_millis, who }| {
-        json!({ "name": name, "description": description, "time": unix_millis, "who": who })
-    };
+    let recipe = |RecipeSummary { name, description, unix_millis, who }| json!({ "name": name, "description": description, "time": unix_millis, "who": who });
     let applied = |applied: AppliedRecipe| {
         let line = word(applied.line_match().as_str_name(), "RECIPE_MATCH_");
         json!({ "name": applied.name, "time": applied.unix_millis, "who": applied.who, "line": line })
@@ -43,7 +41,9 @@ pub(super) async fn compare(console: State, Call(caller, Pair { name, other }): 
             let differences: Value = found.into_inner().differences.into_iter().map(difference).collect();
             answer(json!({ "differences": differences }))
         }
-        Err(why) if why.code() == tonic::Code::FailedPrecondition => answer(json!({ "unfit": why.message() })),
+        Err(why) if why.code() == tonic::Code::FailedPrecondition => {
+            answer(json!({ "unfit": why.message() }))
+        }
         Err(refusal) => Err(refusal.into()),
     }
 }
