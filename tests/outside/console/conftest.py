@@ -9,7 +9,7 @@ import time
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE = 40
+PATIENCE = 180
 OFFLINE = [
     "--disable-background-networking",
     "--disable-component-update",

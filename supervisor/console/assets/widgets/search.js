@@ -34,7 +34,12 @@ export function signalSearch(label, among, choose) {
     placeholder: label,
     "aria-label": label,
     oninput: list,
-    onkeydown: (/** @type {KeyboardEvent} */ event) => event.key === "Enter" && found.querySelector("button")?.click(),
+    onkeydown: (/** @type {KeyboardEvent} */ event) => {
+      if (event.key !== "Enter") return;
+      // Or the same press would go on to the first button of a dialog that it opens.
+      event.preventDefault();
+      found.querySelector("button")?.click();
+    },
   });
   return h("div", { class: "search" }, input, found);
 }
