@@ -86,6 +86,12 @@ pub(crate) enum Command {
     Plant(Joining),
     /// Make the certificates and tokens for a line
     Credentials(IssueArguments),
+    /// Print the script that makes a shell complete these commands
+    Completions {
+        /// The shell
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args)]
@@ -98,6 +104,9 @@ pub(crate) struct Server {
     /// The file that holds your token [default: the token in LINESHAFT_TOKEN]
     #[arg(long, value_name = "FILE")]
     pub(crate) token: Option<PathBuf>,
+    /// Print the answer as JSON, in the form of its gRPC message
+    #[arg(long)]
+    pub(crate) json: bool,
 }
 
 #[derive(Subcommand)]
@@ -219,7 +228,7 @@ pub(crate) enum ClientCommand {
         #[arg(required_unless_present = "state")]
         file: Option<PathBuf>,
         /// Instead, rebuild the damaged store in this folder from its last snapshot
-        #[arg(long, value_name = "DIR", conflicts_with_all = ["file", "address"])]
+        #[arg(long, value_name = "DIR", conflicts_with_all = ["file", "address", "json"])]
         state: Option<PathBuf>,
     },
     /// Print a recording of a drive's analyzer as CSV

@@ -47,6 +47,7 @@ fn main() -> ExitCode {
         Command::Init { dir } => init::init(&dir),
         Command::Blocks { name } => blocks::describe(name.as_deref()),
         Command::Block { name, table, period } => blocks::run(&name, &table, period.as_deref()),
+        Command::Completions { shell } => shell::completions(shell),
         Command::Recipe(arguments) => recipe::call(arguments),
         Command::Fieldbus(command) => fieldbus::print(command),
         Command::Client(command) => client::call(command),

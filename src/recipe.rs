@@ -11,8 +11,8 @@ use lineshaft_sim_plant::Simulation;
 
 use crate::cli::Server;
 use crate::client::connect::connect_to_recipes as connect;
-use crate::client::{print, replace};
-use crate::failure::{Failure, Outcome};
+use crate::client::{print, save};
+use crate::failure::Outcome;
 use crate::table::layout;
 
 #[derive(Args)]
@@ -98,9 +98,10 @@ pub(crate) fn call(RecipeArguments { command }: RecipeArguments) -> Outcome {
 /// Makes the call, and returns what to print.
 async fn ask(command: RecipeCommand) -> Outcome<String> {
     let name_of = |recipe: Option<RecipeSummary>| recipe.unwrap_or_default().name;
-    Ok(match command {
+    match command {
         RecipeCommand::List(server) => {
-            list(&connect(&server).await?.list_recipes(ListRecipesRequest {}).await?.into_inner())
+            let listed = connect(&server).await?.list_recipes(ListRecipesRequest {}).await?.into_inner();
+            server.answer(listed, |listed| list(&listed))
         }
         RecipeCommand::Show(Kept { server, name }) => {
             let shown = connect(&server).await?.get_recipe(GetRecipeRequest { name }).await?.into_inner();
@@ -108,51 +109,48 @@ async fn ask(command: RecipeCommand) -> Outcome<String> {
                 let value = setting.value.clone().unwrap_or_default();
                 (value.name.clone(), print::value(&value), setting.origin() == RecipeOrigin::Web)
             };
-            let RecipeSummary { name, description, .. } = shown.recipe.unwrap_or_default();
-            settings(&name, &description, shown.settings.iter().map(row))
+            server.answer(shown, |shown| {
+                let RecipeSummary { name, description, .. } = shown.recipe.unwrap_or_default();
+                settings(&name, &description, shown.settings.iter().map(row))
+            })
         }
         RecipeCommand::Compare { recipe: Kept { server, name }, other } => {
             let request = CompareRecipesRequest { name, other: other.unwrap_or_default() };
             let compared = connect(&server).await?.compare_recipes(request.clone()).await?.into_inner();
-            differences(&request, &compared.differences)
+            server.answer(compared, |compared| differences(&request, &compared.differences))
         }
         RecipeCommand::Apply(Kept { server, name }) => {
             let applied =
                 connect(&server).await?.apply_recipe(ApplyRecipeRequest { name }).await?.into_inner();
-            let line = |value: &Value| format!("{} = {}\n", value.name, print::value(value));
-            applied.values.iter().map(line).collect::<String>() + "Applied.\n"
+            server.answer(applied, |applied| print::named_values(&applied.values) + "Applied.\n")
         }
         RecipeCommand::Save { recipe: Kept { server, name }, description, signals, replace } => {
             let request =
                 SaveRecipeRequest { name, description: description.unwrap_or_default(), signals, replace };
-            format!(
-                "Saved {}.\n",
-                name_of(connect(&server).await?.save_recipe(request).await?.into_inner().recipe)
-            )
+            let saved = connect(&server).await?.save_recipe(request).await?.into_inner();
+            server.answer(saved, |saved| format!("Saved {}.\n", name_of(saved.recipe)))
         }
         RecipeCommand::Import { server, file, name, replace } => {
             let request = ImportRecipeRequest {
-                toml: Source::read(&file)?.text().to_owned(),
+                toml: Source::read(&file)?.toml()?.to_owned(),
                 file_name: file.display().to_string(),
                 name: name.unwrap_or_default(),
                 replace,
             };
             let imported = connect(&server).await?.import_recipe(request).await?.into_inner();
-            format!("Imported {}.\n", name_of(imported.recipe))
+            server.answer(imported, |imported| format!("Imported {}.\n", name_of(imported.recipe)))
         }
         RecipeCommand::Export { recipe: Kept { server, name }, file } => {
-            let ExportRecipeResponse { toml } =
+            let exported =
                 connect(&server).await?.export_recipe(ExportRecipeRequest { name }).await?.into_inner();
-            let Some(file) = file else { return Ok(toml) };
-            replace(&file, &toml).map_err(Failure::cannot_write(&file))?;
-            format!("Wrote {}.\n", file.display())
+            save(&server, exported.clone(), &exported.toml, file.as_deref())
         }
         RecipeCommand::Delete(Kept { server, name }) => {
-            connect(&server).await?.delete_recipe(DeleteRecipeRequest { name }).await?;
-            "Deleted.\n".to_owned()
+            let deleted = connect(&server).await?.delete_recipe(DeleteRecipeRequest { name }).await?;
+            server.answer(deleted.into_inner(), |_| "Deleted.\n".to_owned())
         }
-        RecipeCommand::Check { line, file } => check(&line, &file)?,
-    })
+        RecipeCommand::Check { line, file } => check(&line, &file),
+    }
 }
 
 fn check(line: &Path, file: &Path) -> Outcome<String> {

@@ -9,10 +9,12 @@ pub mod backup;
 pub mod csv;
 mod directory;
 pub mod line;
+mod number;
 pub mod recipe;
 mod scalar;
 pub mod scenario;
 mod source;
+mod syntax;
 pub mod units;
 
 pub use directory::{Address, Directory};

@@ -31,6 +31,11 @@ impl Scalar {
         }
     }
 
+    /// What to add to a refusal of its size, if letter case may be the cause.
+    pub(crate) fn note_on_case(&self) -> String {
+        units::note_on_case(&self.to_string()).map(|note| format!(" ({note})")).unwrap_or_default()
+    }
+
     /// The value that this means for the signal in `slot`. Its range is not checked.
     pub(crate) fn for_signal(
         &self,

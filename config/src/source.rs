@@ -11,9 +11,12 @@ use serde::de::DeserializeOwned;
 use toml::Spanned;
 
 use crate::scalar::Scalar;
+use crate::syntax;
 
-/// No file is read beyond this. A line of a hundred sections takes a thousandth of it.
+/// No file is read beyond this.
 const MOST_BYTES: u64 = 64 << 20;
+/// TOML takes up to a hundred times its size in memory. A line of a hundred sections is 40 KiB.
+const MOST_TOML_BYTES: usize = 4 << 20;
 
 /// The version of the line, scenario and application formats.
 const FORMAT: i64 = 1;
@@ -30,7 +33,11 @@ pub struct Error {
 
 impl std::fmt::Display for Error {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let printable = |text: &str| text.replace(char::is_control, " ");
+        const MOST_CHARS: usize = 1000;
+        let printable = |text: &str| {
+            let end = text.floor_char_boundary(MOST_CHARS);
+            text[..end].replace(char::is_control, " ") + if end < text.len() { "..." } else { "" }
+        };
         write!(f, "{}: {}", printable(&self.place), printable(&self.cause))?;
         if let Some(excerpt) = &self.excerpt {
             write!(f, "\n    {}", printable(excerpt))?;
@@ -76,6 +83,10 @@ impl Source {
                 unread.file_error(format!("it is larger than {} MiB", MOST_BYTES >> 20), "check the path")
             );
         }
+        if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+            return Err(unread
+                .file_error("it is a workbook, a document or an archive", "save it as CSV or plain text"));
+        }
         let (text, _, _) = encoding_of(&bytes).decode(&bytes);
         Ok(Self::new(path, text.replace("\r\n", "\n").replace('\r', "\n")))
     }
@@ -102,6 +113,16 @@ impl Source {
     /// The decoded text.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// The text, unless it is too long to be read as TOML.
+    pub fn toml(&self) -> Result<&str, Error> {
+        if self.text.len() > MOST_TOML_BYTES {
+            let cause =
+                format!("it is larger than the {} MiB that a TOML file may have", MOST_TOML_BYTES >> 20);
+            return Err(self.file_error(cause, "check the path, or split it"));
+        }
+        Ok(&self.text)
     }
 
     /// The file's path.
@@ -137,18 +158,26 @@ impl Source {
         struct Versioned {
             format: Option<Spanned<i64>>,
         }
+        let text = syntax::with_plain_spaces(self.toml()?);
         let read = |error: toml::de::Error| {
-            let (cause, fix) = explain(error.message());
-            self.error(error.span().unwrap_or(0..0), cause, fix)
+            if text.trim().is_empty() {
+                return self.file_error("it is empty", "check the path");
+            }
+            let span = error.span().unwrap_or(0..0);
+            let line_start =
+                text[..text.floor_char_boundary(span.start)].rfind('\n').map_or(0, |end| end + 1);
+            let (cause, fix) =
+                syntax::explain(error.message(), text[line_start..].lines().next().unwrap_or(""));
+            self.error(span, cause, fix)
         };
         // First, since a later format may have keys that this release does not know.
-        if let Some(format) = toml::from_str::<Versioned>(&self.text).map_err(read)?.format
+        if let Some(format) = toml::from_str::<Versioned>(&text).map_err(read)?.format
             && *format.get_ref() != FORMAT
         {
             let cause = format!("this release reads format {FORMAT}, not {}", format.get_ref());
             return Err(self.error(format.span(), cause, "use the Lineshaft that the file was written for"));
         }
-        toml::from_str(&self.text).map_err(read)
+        toml::from_str(&text).map_err(read)
     }
 
     /// The value in `unit`, which must lie in `range`.
@@ -190,11 +219,9 @@ impl Source {
             .contains(&measure)
         {
             let allowed = format!("give {} to {} {unit}", rounded(*range.start()), rounded(*range.end()));
-            return Err(self.error(
-                value.span(),
-                format!("{key}: {} is out of range", value.get_ref()),
-                allowed.trim_end(),
-            ));
+            let cause =
+                format!("{key}: {} is out of range{}", value.get_ref(), value.get_ref().note_on_case());
+            return Err(self.error(value.span(), cause, allowed.trim_end()));
         }
         Ok(measure.clamp(*range.start(), *range.end()))
     }
@@ -238,24 +265,5 @@ fn encoding_of(bytes: &[u8]) -> &'static Encoding {
         (None, [1..=255, 0, ..]) => UTF_16LE,
         _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
         _ => WINDOWS_1252,
-    }
-}
-
-/// Rewords the TOML reader's message as a cause and a fix.
-fn explain(message: &str) -> (String, String) {
-    let mut quoted = message.split('`').skip(1).step_by(2);
-    match (message.split_once(" `").map(|(kind, _)| kind), quoted.next()) {
-        (Some("unknown field"), Some(key)) => (format!("unknown key `{key}`"), names::advice(key, quoted)),
-        (Some("missing field"), Some(key)) => {
-            (format!("the key `{key}` is missing here"), "add it".to_owned())
-        }
-        _ if message.starts_with("invalid") && message.contains("expected") => (
-            message.to_owned(),
-            "check the quotes and brackets; a quantity is text, such as \"4 m\"".to_owned(),
-        ),
-        _ => (
-            message.to_owned(),
-            "check the TOML syntax; a quantity goes in quotes, such as \"4 m\"".to_owned(),
-        ),
     }
 }

@@ -2,6 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
+use crate::number::{self, Number};
+
 /// What is wrong with a quantity, and what to do about it.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{cause}; {fix}")]
@@ -42,6 +44,7 @@ const VOLTAGE: Dimension = [2, 1, -3, -1, 0, 0];
 const RESISTANCE: Dimension = [2, 1, -3, -2, 0, 0];
 const INDUCTANCE: Dimension = [2, 1, -2, -2, 0, 0];
 
+const DAY: f64 = 86_400.0;
 const INCH: f64 = 0.0254;
 const FOOT: f64 = 0.3048;
 const POUND: f64 = 0.453_592_37;
@@ -51,64 +54,77 @@ const PSI: f64 = POUND_FORCE / (INCH * INCH);
 
 /// Every unit that can be multiplied, divided and raised to a power, with its spellings.
 const UNITS: &[(&str, f64, Dimension)] = &[
-    ("%", 0.01, RATIO),
-    ("m", 1.0, LENGTH),
+    ("% percent", 0.01, RATIO),
+    ("m meter meters metre metres", 1.0, LENGTH),
     ("km", 1e3, LENGTH),
     ("cm", 1e-2, LENGTH),
     ("mm", 1e-3, LENGTH),
     ("um µm μm micron microns", 1e-6, LENGTH),
     ("nm", 1e-9, LENGTH),
     ("in inch inches \"", INCH, LENGTH),
-    ("ft foot feet", FOOT, LENGTH),
+    ("ft foot feet '", FOOT, LENGTH),
     ("yd", 3.0 * FOOT, LENGTH),
     ("mil mils pt", INCH / 1e3, LENGTH),
+    ("gauge ga", INCH / 1e5, LENGTH),
     ("ream", 3000.0 * FOOT * FOOT, AREA),
     ("msf", 1000.0 * FOOT * FOOT, AREA),
     ("kg", 1.0, MASS),
     ("g", 1e-3, MASS),
     ("lb lbs", POUND, MASS),
-    ("s sec", 1.0, TIME),
-    ("ms", 1e-3, TIME),
+    ("s sec secs second seconds", 1.0, TIME),
+    ("ms msec", 1e-3, TIME),
     ("us µs μs", 1e-6, TIME),
-    ("min", 60.0, TIME),
-    ("h hr", 3600.0, TIME),
-    ("A", 1.0, CURRENT),
+    ("min mins minute minutes", 60.0, TIME),
+    ("h hr hrs hour hours", 3600.0, TIME),
+    ("d day days", DAY, TIME),
+    ("week weeks", 7.0 * DAY, TIME),
+    ("year years", 365.25 * DAY, TIME),
+    ("A amp amps", 1.0, CURRENT),
+    ("mA", 1e-3, CURRENT),
     ("rad", 1.0, ANGLE),
-    ("deg °", PI / 180.0, ANGLE),
+    ("deg ° degree degrees", PI / 180.0, ANGLE),
     ("rev", TAU, ANGLE),
-    ("degC °C", 1.0, TEMPERATURE),
+    ("degC °C ºC ℃", 1.0, TEMPERATURE),
     ("mpm", 1.0 / 60.0, SPEED),
     ("fpm", FOOT / 60.0, SPEED),
     ("Hz", 1.0, FREQUENCY),
+    ("kHz", 1e3, FREQUENCY),
     ("rpm", TAU / 60.0, ROTATION),
-    ("N", 1.0, FORCE),
+    ("N newton newtons", 1.0, FORCE),
     ("mN", 1e-3, FORCE),
     ("daN", 10.0, FORCE),
     ("kN", 1e3, FORCE),
     ("MN", 1e6, FORCE),
-    ("kgf", GRAVITY, FORCE),
+    ("kgf kp", GRAVITY, FORCE),
     ("lbf", POUND_FORCE, FORCE),
     ("pli", POUND_FORCE / INCH, FORCE_PER_WIDTH),
     ("Pa", 1.0, PRESSURE),
     ("kPa", 1e3, PRESSURE),
     ("MPa", 1e6, PRESSURE),
     ("GPa", 1e9, PRESSURE),
+    ("bar", 1e5, PRESSURE),
     ("psi", PSI, PRESSURE),
     ("ksi kpsi", 1e3 * PSI, PRESSURE),
     ("Mpsi", 1e6 * PSI, PRESSURE),
     ("Nm", 1.0, TORQUE),
     ("W", 1.0, POWER),
+    ("mW", 1e-3, POWER),
     ("kW", 1e3, POWER),
     ("MW", 1e6, POWER),
     ("hp", 550.0 * FOOT * POUND_FORCE, POWER),
     ("gsm", 1e-3, MASS_PER_AREA),
-    ("V", 1.0, VOLTAGE),
+    ("V volt volts", 1.0, VOLTAGE),
+    ("mV", 1e-3, VOLTAGE),
     ("kV", 1e3, VOLTAGE),
-    ("ohm Ω Ω", 1.0, RESISTANCE),
-    ("mohm mΩ", 1e-3, RESISTANCE),
+    ("ohm ohms Ω Ω", 1.0, RESISTANCE),
+    ("mohm mOhm mΩ", 1e-3, RESISTANCE),
+    ("Mohm MOhm MΩ", 1e6, RESISTANCE),
     ("H", 1.0, INDUCTANCE),
     ("mH", 1e-3, INDUCTANCE),
 ];
+
+/// What nameplates write for revolutions per minute.
+const RPM: [&str; 6] = ["1/min", "/min", "min-1", "min⁻¹", "r/min", "u/min"];
 
 /// What to call a dimension in a message, and the units to suggest for it.
 const KINDS: &[(Dimension, &str, &str)] = &[
@@ -136,7 +152,7 @@ pub fn parse(text: &str, wanted: &str, width: Option<f64>) -> Result<f64, Proble
         let fix = format!("write it with its unit, such as \"{} {wanted}\"", text.trim());
         return Err(Problem { cause: format!("`{text}` has no unit"), fix });
     }
-    let value = convert(number, given, wanted, width)?;
+    let value = convert(number, &given, wanted, width)?;
     if !value.is_finite() {
         return Err(Problem {
             cause: format!("`{text}` is too large"),
@@ -151,17 +167,22 @@ pub fn convert(value: f64, from: &str, to: &str, width: Option<f64>) -> Result<f
     if from == to {
         return Ok(value);
     }
-    // A pound is a mass or a force, whichever fits.
-    for pound_is_force in [false, true] {
-        let (from, to) = (unit(from, pound_is_force)?, unit(to, pound_is_force)?);
+    let factor = |from: &str, to: &str, pound_is_force| {
+        let (from, to) = (unit(from, pound_is_force).ok()?, unit(to, pound_is_force).ok()?);
         let across = match (from.dimension, to.dimension, width) {
             (from, to, _) if from == to => 1.0,
             (FORCE_PER_WIDTH, FORCE, Some(width)) => width,
             (FORCE, FORCE_PER_WIDTH, Some(width)) => 1.0 / width,
-            _ => continue,
+            _ => return None,
         };
-        return Ok(value * from.size * across / to.size);
+        Some(value * from.size * across / to.size)
+    };
+    // A pound is a mass or a force, whichever fits.
+    let fitting = |from: &String| factor(from, to, false).or_else(|| factor(from, to, true));
+    if let Some(value) = readings(from).iter().find_map(fitting) {
+        return Ok(value);
     }
+    [from, to].into_iter().try_for_each(check)?;
     let kind = |symbol: &str| {
         let dimension = unit(symbol, false).map(|unit| unit.dimension);
         KINDS.iter().find(|(known, ..)| Ok(*known) == dimension).map(|(_, name, units)| (*name, *units))
@@ -176,8 +197,20 @@ pub fn convert(value: f64, from: &str, to: &str, width: Option<f64>) -> Result<f
 }
 
 /// The unit of the quantity `text`, as written, if it has one.
-pub(crate) fn written(text: &str) -> Option<&str> {
+pub(crate) fn written(text: &str) -> Option<String> {
     split(text).ok().map(|(_, unit)| unit).filter(|unit| !unit.is_empty())
+}
+
+/// If the unit of the quantity `text` would be another in other letter case, a note that says so.
+pub(crate) fn note_on_case(text: &str) -> Option<String> {
+    let symbol = written(text)?;
+    let name = symbol.split(|c: char| !c.is_alphabetic()).next()?;
+    let own = named(name).ok()?;
+    let (twin, other) = spellings().find(|(known, other)| {
+        known.eq_ignore_ascii_case(name) && other.dimension == own.dimension && other.size != own.size
+    })?;
+    let (larger, smaller) = if own.size > other.size { (name, twin) } else { (twin, name) };
+    Some(format!("`{larger}` is mega and `{smaller}` is milli"))
 }
 
 /// Checks that `text` is a unit.
@@ -186,34 +219,56 @@ pub(crate) fn check(text: &str) -> Result<(), Problem> {
 }
 
 /// The number at the start of `text`, and the unit after it.
-fn split(text: &str) -> Result<(f64, &str), Problem> {
-    const LONGEST_NUMBER: usize = 40;
-    let text = text.trim();
-    let prefixes = text.char_indices().map(|(i, c)| i + c.len_utf8()).take(LONGEST_NUMBER);
-    let as_number =
-        |end: usize| Some((text[..end].replace('−', "-").parse::<f64>().ok()?, text[end..].trim()));
-    let starts_as_number = text.starts_with(|c: char| c.is_ascii_digit() || "+-−.".contains(c));
-    let (number, rest) = prefixes
-        .filter_map(as_number)
-        .last()
-        .filter(|(number, _)| starts_as_number && !number.is_nan())
-        .ok_or_else(|| Problem {
-            cause: format!("`{text}` does not start with a number"),
-            fix: "write a number, then its unit".to_owned(),
-        })?;
-    if rest.starts_with(|c: char| c.is_ascii_digit() || ",.'".contains(c)) {
-        return Err(Problem {
-            cause: format!("`{text}` is ambiguous: its separator could mark decimals or thousands"),
-            fix: "use a point for decimals, and no separator for thousands".to_owned(),
-        });
+fn split(text: &str) -> Result<(f64, String), Problem> {
+    const MOST_BYTES: usize = 100;
+    let plain = number::plain(text);
+    let refuse =
+        |cause: &str, fix: &str| Problem { cause: format!("`{}` {cause}", text.trim()), fix: fix.to_owned() };
+    if plain.len() > MOST_BYTES {
+        return Err(refuse("is too long for a quantity", "write a number, then its unit"));
     }
-    Ok((number, rest))
+    let longest = plain.find(|c: char| !c.is_ascii_digit() && !"+-.,' eE".contains(c)).unwrap_or(plain.len());
+    let (number, rest) = (1..=longest)
+        .rev()
+        .find_map(|end| Some((Number::read(&plain[..end])?, plain[end..].trim())))
+        .ok_or_else(|| refuse("does not start with a number", "write a number, then its unit"))?;
+    let rest = if RPM.contains(&rest.to_lowercase().as_str()) { "rpm" } else { rest };
+    if rest.starts_with(|c: char| c.is_ascii_digit() || ",.".contains(c)) {
+        return Err(refuse("is not one number", "use a point for decimals, and no separator for thousands"));
+    }
+    Ok((number.value(Some('.'), text.trim())?, rest.to_owned()))
+}
+
+/// The ways to read the unit `text`, the most literal first: in capitals, `H` and `NM` may be `h` and `N*m`.
+fn readings(text: &str) -> Vec<String> {
+    const RUN_TOGETHER: [(&str, &str); 7] = [
+        (" per ", "/"),
+        ("nm", "n*m*"),
+        ("kgm", "kg*m"),
+        ("lbft", "lb*ft"),
+        ("lbin", "lb*in"),
+        ("ftlb", "ft*lb"),
+        ("sqm", "m2"),
+    ];
+    if text.contains(char::is_lowercase) && text.contains(char::is_uppercase) && check(text).is_ok() {
+        return vec![text.to_owned()];
+    }
+    let lower = text.to_lowercase();
+    let parted = RUN_TOGETHER.iter().fold(lower.clone(), |text, (from, to)| text.replace(from, to));
+    vec![text.to_owned(), lower, parted]
 }
 
 /// A product of powers of [`UNITS`]. Everything after a `/` divides.
 fn unit(text: &str, pound_is_force: bool) -> Result<Unit, Problem> {
+    const MOST_BYTES: usize = 64;
+    if text.len() > MOST_BYTES {
+        return Err(Problem {
+            cause: format!("`{text}` is too long for a unit"),
+            fix: "write it like m/min".to_owned(),
+        });
+    }
     let mut product = Unit { size: 1.0, dimension: RATIO };
-    let text = text.replace('²', "2").replace('³', "3").replace('^', "").replace("kgm2", "kg*m2");
+    let text = text.replace('²', "2").replace('³', "3").replace('^', "");
     for (position, part) in text.split('/').enumerate() {
         let separator = |c: char| c.is_whitespace() || "*·⋅×.-".contains(c);
         let mut factors = part.split(separator).filter(|factor| !factor.is_empty()).peekable();
@@ -240,17 +295,19 @@ fn unit(text: &str, pound_is_force: bool) -> Result<Unit, Problem> {
     Ok(product)
 }
 
+fn spellings() -> impl Iterator<Item = (&'static str, Unit)> {
+    UNITS.iter().flat_map(|&(names, size, dimension)| {
+        names.split(' ').map(move |name| (name, Unit { size, dimension }))
+    })
+}
+
 /// Letter case matters only where it tells two units apart.
 fn named(name: &str) -> Result<Unit, Problem> {
-    let all = || {
-        UNITS.iter().flat_map(|&(names, size, dimension)| {
-            names.split(' ').map(move |name| (name, Unit { size, dimension }))
-        })
-    };
-    if let Some((_, unit)) = all().find(|(known, _)| *known == name) {
+    if let Some((_, unit)) = spellings().find(|(known, _)| *known == name) {
         return Ok(unit);
     }
-    let alike: Vec<_> = all().filter(|(known, _)| known.to_uppercase() == name.to_uppercase()).collect();
+    let alike: Vec<_> =
+        spellings().filter(|(known, _)| known.to_uppercase() == name.to_uppercase()).collect();
     match alike[..] {
         [(_, unit), ..] if alike.iter().all(|(_, other)| *other == unit) => Ok(unit),
         [(first, _), (second, _), ..] => Err(Problem {
@@ -259,7 +316,7 @@ fn named(name: &str) -> Result<Unit, Problem> {
         }),
         _ => Err(Problem {
             cause: format!("unknown unit `{name}`"),
-            fix: lineshaft_control::names::advice(name, all().map(|(known, _)| known)),
+            fix: lineshaft_control::names::advice(name, spellings().map(|(known, _)| known)),
         }),
     }
 }
@@ -292,6 +349,18 @@ mod tests {
             ("1750 rpm", "rad/s", 183.2596),
             ("−1.5e-2 %", "", -1.5e-4),
             ("2.5", "", 2.5),
+            ("1 200 mm", "m", 1.2),
+            ("1,5 m", "m", 1.5),
+            ("\u{200b}６００ｍ／ｍｉｎ", "m/s", 10.0),
+            ("600 metres per minute", "m/s", 10.0),
+            ("1450 1/min", "rpm", 1450.0),
+            ("2 H", "s", 7200.0),
+            ("2 KNM", "N*m", 2000.0),
+            ("2 Nms/rad", "N*m*s/rad", 2.0),
+            ("2 KGM2", "kg*m2", 2.0),
+            ("4'", "m", 1.2192),
+            ("48 gauge", "m", 12.192e-6),
+            ("500 mW", "W", 0.5),
         ] {
             let value = parse(text, unit, None).unwrap();
             assert!((value / expected - 1.0).abs() < 1e-6, "{text} gave {value}");
@@ -308,15 +377,16 @@ mod tests {
     fn what_is_wrong_or_ambiguous_is_named() {
         for (text, unit, cause) in [
             ("300", "N", "has no unit"),
-            ("1,200 mm", "m", "ambiguous"),
-            ("1 200 mm", "m", "ambiguous"),
+            ("1,200 mm", "m", "could mark decimals or thousands; write 1.200 or 1200"),
+            ("2 1/2 in", "m", "not one number"),
+            ("5 mw", "W", "write `mW` or `MW`"),
             ("5 mn", "N", "write `mN` or `MN`"),
             ("4 kg", "m", "`kg` is a mass, but a length is needed"),
             ("30 Hz", "rad/s", "a speed of rotation is needed"),
             ("4 furlong", "m", "unknown unit `furlong`"),
             ("4 m/", "m", "incomplete"),
             ("NaN N", "N", "does not start with a number"),
-            ("-inf N", "N", "too large"),
+            ("-inf N", "N", "does not start with a number"),
             ("1e999 N", "N", "too large"),
             ("", "N", "does not start with a number"),
         ] {

@@ -37,7 +37,8 @@ pub fn plain(text: &str) -> String {
 /// The known name that `name` is most likely a misspelling of.
 pub fn closest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
     const LEAST_LIKENESS: f64 = 0.55;
-    let name = normal(name);
+    // Comparing costs the product of the lengths, and no known name is near this long.
+    let name = Some(normal(name)).filter(|name| name.len() < 200)?;
     known
         .into_iter()
         .map(|known| (strsim::normalized_damerau_levenshtein(&name, &normal(known.as_ref())), known))

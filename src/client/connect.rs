@@ -64,7 +64,7 @@ pub(crate) async fn connect_to_recipes(server: &Server) -> Outcome<RecipesClient
     Ok(RecipesClient::new(open(server).await?).max_decoding_message_size(MOST_RESPONSE_BYTES))
 }
 
-async fn open(Server { address, credentials, token }: &Server) -> Outcome<Connection> {
+async fn open(Server { address, credentials, token, .. }: &Server) -> Outcome<Connection> {
     let (credentials, bearer) = (credentials.read(Holder::Client)?, Bearer::new(token.as_deref())?);
     if credentials.is_none() && bearer.0.is_some() {
         return Err(Failure::BadInput("a token is sent only over TLS; give --credentials too".to_owned()));

@@ -1,17 +1,19 @@
 //! The commands that talk to a running line by gRPC.
 
+mod answer;
 pub(crate) mod connect;
 mod ports;
 pub(crate) mod print;
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use lineshaft_config::{Source, units};
 use lineshaft_proto::*;
 use lineshaft_supervisor::Store;
 
 use self::connect::connect;
-use crate::cli::ClientCommand;
+use crate::cli::{ClientCommand, Server};
 use crate::failure::{Failure, Outcome};
 
 pub(crate) fn call(command: ClientCommand) -> Outcome {
@@ -24,7 +26,7 @@ fn assignment(name: &str, value: &str) -> Assignment {
 }
 
 /// Writes `path` whole or not at all, so that a failure does not cost the backup that was there.
-pub(crate) fn replace(path: &std::path::Path, text: &str) -> io::Result<()> {
+fn replace(path: &Path, text: &str) -> io::Result<()> {
     if path.exists() && !path.is_file() {
         return std::fs::write(path, text);
     }
@@ -34,25 +36,35 @@ pub(crate) fn replace(path: &std::path::Path, text: &str) -> io::Result<()> {
     std::fs::rename(new, path)
 }
 
+/// Puts the text of `message` into `file` if there is one, and returns what to print.
+pub(crate) fn save<M: prost::Name>(
+    server: &Server,
+    message: M,
+    text: &str,
+    file: Option<&Path>,
+) -> Outcome<String> {
+    let Some(file) = file else { return server.answer(message, |_| text.to_owned()) };
+    replace(file, text).map_err(Failure::cannot_write(file))?;
+    server.answer(message, |_| format!("Wrote {}.\n", file.display()))
+}
+
 /// Makes the call, and returns what to print.
 async fn ask(command: ClientCommand) -> Outcome<String> {
-    Ok(match command {
+    match command {
         ClientCommand::Status { server, nodes } => {
             let status = connect(&server).await?.get_status(GetStatusRequest {}).await?.into_inner();
-            [
-                print::status(&status),
-                print::nodes(&status.nodes),
-                ports::tables(&status.nodes),
-                if nodes { print::links(&status.nodes) } else { String::new() },
-            ]
-            .concat()
+            server.answer(status, |status| {
+                let links = if nodes { print::links(&status.nodes) } else { String::new() };
+                print::status(&status) + &print::nodes(&status.nodes) + &ports::tables(&status.nodes) + &links
+            })
         }
         ClientCommand::Get { server, names, unit } => {
             let request = GetRequest { names, unit: unit.unwrap_or_default() };
-            match &connect(&server).await?.get(request).await?.into_inner().values[..] {
+            let got = connect(&server).await?.get(request).await?.into_inner();
+            server.answer(got, |got| match &got.values[..] {
                 [only] => format!("{}\n", print::value(only)),
                 several => print::named_values(several),
-            }
+            })
         }
         ClientCommand::Set { server, pairs } => {
             let (pairs, []) = pairs.as_chunks() else {
@@ -61,15 +73,14 @@ async fn ask(command: ClientCommand) -> Outcome<String> {
                 ));
             };
             let assignments = pairs.iter().map(|[name, value]| assignment(name, value)).collect();
-            print::named_values(
-                &connect(&server).await?.set(SetRequest { assignments }).await?.into_inner().values,
-            )
+            let set = connect(&server).await?.set(SetRequest { assignments }).await?.into_inner();
+            server.answer(set, |set| print::named_values(&set.values))
         }
         ClientCommand::Command { server, name, on } => {
             let request = CommandRequest { name, node: on.unwrap_or_default() };
-            let CommandResponse { state, values } =
-                connect(&server).await?.command(request).await?.into_inner();
-            format!("{}The line is {state}.\n", print::named_values(&values))
+            let taken = connect(&server).await?.command(request).await?.into_inner();
+            server
+                .answer(taken, |it| format!("{}The line is {}.\n", print::named_values(&it.values), it.state))
         }
         ClientCommand::Watch { server, names, unit, period, count } => {
             let request = WatchRequest {
@@ -80,62 +91,59 @@ async fn ask(command: ClientCommand) -> Outcome<String> {
             let mut samples = connect(&server).await?.watch(request).await?.into_inner();
             for _ in 0..count.unwrap_or(u64::MAX) {
                 let Some(sample) = samples.message().await? else { break };
-                writeln!(io::stdout(), "{}", print::sample(&sample))?;
+                write!(io::stdout(), "{}", server.answer(sample, |sample| print::sample(&sample) + "\n")?)?;
             }
-            String::new()
+            Ok(String::new())
         }
-        ClientCommand::Faults { server, node } => print::faults(
-            &connect(&server)
-                .await?
-                .list_faults(ListFaultsRequest { node: node.unwrap_or_default() })
-                .await?
-                .into_inner(),
-        ),
-        ClientCommand::Audit { server, last } => print::audit(
-            &connect(&server).await?.list_audit(ListAuditRequest { last }).await?.into_inner().entries,
-        ),
+        ClientCommand::Faults { server, node } => {
+            let request = ListFaultsRequest { node: node.unwrap_or_default() };
+            let faults = connect(&server).await?.list_faults(request).await?.into_inner();
+            server.answer(faults, |faults| print::faults(&faults))
+        }
+        ClientCommand::Audit { server, last } => {
+            let audit = connect(&server).await?.list_audit(ListAuditRequest { last }).await?.into_inner();
+            server.answer(audit, |audit| print::audit(&audit.entries))
+        }
         ClientCommand::Parameters { server, node, search, group, changed } => {
             let [node, search, group] = [node, search, group].map(Option::unwrap_or_default);
             let request = ListParametersRequest { node, search, group, changed_only: changed };
-            print::parameters(
-                &connect(&server).await?.list_parameters(request).await?.into_inner().parameters,
-            )
+            let listed = connect(&server).await?.list_parameters(request).await?.into_inner();
+            server.answer(listed, |listed| print::parameters(&listed.parameters))
         }
         ClientCommand::Force { server, name, value } => {
             let request = ForceRequest { assignment: Some(assignment(&name, &value)) };
-            let forced = connect(&server).await?.force(request).await?.into_inner().value;
-            format!("FORCED {}", print::named_values(forced.as_slice()))
+            let forced = connect(&server).await?.force(request).await?.into_inner();
+            server.answer(forced, |forced| format!("FORCED {}", print::named_values(forced.value.as_slice())))
         }
         ClientCommand::Release { server, name } => {
-            connect(&server).await?.release(ReleaseRequest { name: name.unwrap_or_default() }).await?;
-            "Released.\n".to_owned()
+            let request = ReleaseRequest { name: name.unwrap_or_default() };
+            let released = connect(&server).await?.release(request).await?.into_inner();
+            server.answer(released, |_| "Released.\n".to_owned())
         }
         ClientCommand::Backup { server, file } => {
-            let BackupResponse { toml } =
-                connect(&server).await?.backup(BackupRequest {}).await?.into_inner();
-            let Some(file) = file else { return Ok(toml) };
-            replace(&file, &toml).map_err(Failure::cannot_write(&file))?;
-            format!("Wrote {}.\n", file.display())
+            let backup = connect(&server).await?.backup(BackupRequest {}).await?.into_inner();
+            save(&server, backup.clone(), &backup.toml, file.as_deref())
         }
         ClientCommand::Restore { state: Some(folder), .. } => {
             let (count, aside) =
                 Store::rebuild(&folder).map_err(|error| Failure::Failed(error.to_string()))?;
-            format!(
+            Ok(format!(
                 "Rebuilt the store with {count} retained values. The damaged files are in {}.\n",
                 aside.display()
-            )
+            ))
         }
         ClientCommand::Restore { server, file, .. } => {
             let source = Source::read(&file.unwrap_or_default())?;
             let request = RestoreRequest {
-                toml: source.text().to_owned(),
+                toml: source.toml()?.to_owned(),
                 file_name: source.path().display().to_string(),
             };
-            print::named_values(&connect(&server).await?.restore(request).await?.into_inner().values)
-                + "Restored.\n"
+            let restored = connect(&server).await?.restore(request).await?.into_inner();
+            server.answer(restored, |restored| print::named_values(&restored.values) + "Restored.\n")
         }
         ClientCommand::Capture { server, node, name } => {
-            connect(&server).await?.get_capture(GetCaptureRequest { node, name }).await?.into_inner().csv
+            let capture = connect(&server).await?.get_capture(GetCaptureRequest { node, name }).await?;
+            server.answer(capture.into_inner(), |capture| capture.csv)
         }
-    })
+    }
 }

@@ -18,7 +18,7 @@ fn named_value(named: &Value) -> String {
     format!("{} = {}", named.name, value(named))
 }
 
-pub(super) fn named_values(values: &[Value]) -> String {
+pub(crate) fn named_values(values: &[Value]) -> String {
     values.iter().map(|named| named_value(named) + "\n").collect()
 }
 

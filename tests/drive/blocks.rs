@@ -67,6 +67,10 @@ fn tables_are_read_as_spreadsheets_save_them() {
         "\u{feff}INPA,INPB\r\n1.5,2\r\n",
         "\u{feff}inpa;inpb\r\n1,5;2\r\n;\r\n",
         "INPA\tINPB\n1.5\t2",
+        "sep=;\nRig; east, 2\nDate;1.2.2024\n\nINPA;INPB\n1,500;2\n",
+        "INPA;INPB\n1.500;2.0\n",
+        "INPA|INPB\n1 500|0,002\n",
+        "INPA,INPB\n\"1,500.0\",0.002\n",
         "Trial 3,,\n\"INPA\", INPB,\n\n\"1.5\", 2e0,\n",
     ] {
         assert_eq!(run("MULTIPLY", table, &[]).ok(), "OUT\n3\n", "{table:?}");
@@ -85,6 +89,11 @@ fn a_bad_table_is_refused_whole_with_its_file_and_line() {
         ("PI", "ERR,P\n1,1\n1\n", ["in.csv:3", "1 fields"]),
         ("PI", "ERR\n1\n1,5\n", ["in.csv:3", "2 fields"]),
         ("PI", "\u{feff}ERR\r\n1\r\n\r\n2 V\r\n", ["in.csv:4", "ERR cannot be `2 V`"]),
+        ("PI", "ERR;P\n1.200;2\n", ["in.csv:2", "write 1,200 or 1200"]),
+        ("PI", "ERR;P\n1,200;2.5\n", ["in.csv:2", "write 1.200 or 1200"]),
+        ("PI", "ERR\tP\n1,200\t2\n", ["in.csv:2", "ambiguous"]),
+        ("PI", "Trial 3\nERR,time\n1,1\n", ["in.csv:2", "no input `time`"]),
+        ("PI", "PK\x03\x04", ["in.csv", "save it as CSV"]),
         ("PI", "ERR\n1\nNaN\n", ["in.csv:3", "`NaN`"]),
         ("PI", "ERR\n1\n-inf\n", ["in.csv:3", "`-inf`"]),
         ("PI", "ERR;PRE\n1;0\n1;2\n", ["in.csv:3", "0 or 1"]),

@@ -31,6 +31,8 @@ fn a_wrong_quantity_is_refused_with_its_cause() {
     refused("\"6 m\"", "\"6,000 mm\"", "6,000", &["ambiguous"]);
     refused("\"6 m\"", "\"-6 m\"", "-6 m", &["out of range", "0.01 to 1000 m"]);
     refused("\"6 m\"", "\"1 nm\"", "1 nm", &["out of range"]);
+    refused("\"300 N\"", "\"300 mn\"", "300 mn", &["ambiguous", "write `mN` or `MN`"]);
+    refused("\"300 N\"", "\"300000 MN\"", "0 MN", &["out of range (`MN` is mega and `mN` is milli)"]);
     refused("ratio = 2.5", "ratio = nan", "nan", &["does not start with a number"]);
     refused("\"75 g/m2\"", "\"75 kg/m2\"", "75 kg", &["density"]);
 }
@@ -75,7 +77,7 @@ fn an_impossible_line_is_refused() {
 fn a_missing_empty_or_binary_file_is_refused() {
     let folder = Folder::new();
     lineshaft(&["check", &folder.path("none.toml")]).says(2, &["none.toml: cannot read it"]);
-    folder.check("").says(2, &["line.toml:1:", "`name` is missing"]);
+    folder.check("").says(2, &["line.toml: it is empty"]);
     lineshaft(&["check", &folder.write("binary.toml", (0..=255).collect::<Vec<u8>>())])
         .says(2, &["binary.toml:1:"]);
 }

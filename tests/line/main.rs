@@ -4,6 +4,7 @@
 mod support;
 
 mod files;
+mod input;
 mod running;
 mod scenarios;
 mod store;

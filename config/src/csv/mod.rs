@@ -1,6 +1,7 @@
 //! Tables as CSV.
 
 mod block;
+mod sheet;
 mod write;
 
 pub use block::BlockTable;

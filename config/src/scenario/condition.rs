@@ -245,10 +245,10 @@ impl ConditionEntry {
         });
         let others = [&self.above, &self.below, &self.within].into_iter().flatten().map(Spanned::get_ref);
         let symbol = near.chain(others).find_map(|value| match value {
-            Scalar::Text(text) => units::written(text).filter(|symbol| *symbol != "%"),
+            Scalar::Text(text) => units::written(text).filter(|symbol| symbol != "%"),
             Scalar::Number(_) | Scalar::Bit(_) => None,
         });
-        Unit::of(context.directory, signal, symbol)
+        Unit::of(context.directory, signal, symbol.as_deref())
     }
 }
 

@@ -113,7 +113,10 @@ pub(super) fn read(context: &Context<'_>, entry: Spanned<ExpectEntry>) -> Result
     } else {
         of_signals(context, &entry, &subject, place.clone())?
     };
-    let (name, line) = (entry.name.map(Spanned::into_inner), context.line(place.start));
+    let (name, line) = (
+        entry.name.map(Spanned::into_inner).filter(|name| !name.trim().is_empty()),
+        context.line(place.start),
+    );
     Ok(demands.into_iter().map(|demand| Expectation { name: name.clone(), line, from, to, demand }).collect())
 }
 

@@ -50,8 +50,10 @@ const LONGEST: f64 = 7.0 * DAY;
 const LONGEST_SWEEP: f64 = 30.0 * DAY;
 /// Comparisons in each cycle. More would take far longer than the line itself.
 const MOST_CHECKS: usize = 10_000;
-/// Cases times expectations: each is a verdict to keep and to write.
-const MOST_VERDICTS: usize = 1_000_000;
+/// Signals to look up for writes and records, where a name with `*` counts once for each node.
+const MOST_NAMES: usize = 200_000;
+/// Cases times steps and expectations: each is a result to keep and to write.
+const MOST_RESULTS: usize = 1_000_000;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -111,6 +113,7 @@ struct Context<'a> {
     /// The position of each named step that has been read, by its normal name.
     step_names: BTreeMap<String, usize>,
     checks: Cell<usize>,
+    names: Cell<usize>,
 }
 
 impl Context<'_> {
@@ -152,7 +155,19 @@ impl Context<'_> {
     }
 
     fn signals(&self, name: &str, span: Range<usize>) -> Result<Vec<Address>, Error> {
+        self.count_names(name, 1, span.clone())?;
         pattern::expand(self.directory, name).map_err(self.at(span))
+    }
+
+    /// Notes that `name` is about to be looked up this many `times`.
+    fn count_names(&self, name: &str, times: usize, span: Range<usize>) -> Result<(), Error> {
+        let each = if pattern::is_pattern(name) { self.directory.nodes().len() } else { 1 };
+        self.names.set(self.names.get() + times * each);
+        if self.names.get() > MOST_NAMES {
+            let cause = format!("this scenario writes or records more than {MOST_NAMES} values");
+            return Err(self.source.error(span, cause, "split it, or name signals without `*`"));
+        }
+        Ok(())
     }
 
     fn value(&self, address: Address, given: &Value) -> Result<f64, Error> {
@@ -211,6 +226,7 @@ impl Scenario {
             line_ends: source.text().match_indices('\n').map(|(offset, _)| offset).collect(),
             step_names: BTreeMap::new(),
             checks: Cell::new(0),
+            names: Cell::new(0),
         };
         let mut steps = Vec::new();
         for (position, entry) in file.step.iter().enumerate() {
@@ -231,8 +247,9 @@ impl Scenario {
             let cause = format!("{cases} cases of this length are more than {} days", LONGEST_SWEEP / DAY);
             return Err(source.error(file.duration.span(), cause, "shorten the scenario or its sweep"));
         }
-        if cases * expectations.len() > MOST_VERDICTS {
-            let cause = format!("{cases} cases of these expectations are more than {MOST_VERDICTS} verdicts");
+        if cases * (steps.len() + expectations.len()) > MOST_RESULTS {
+            let cause =
+                format!("{cases} cases of these steps and expectations are more than {MOST_RESULTS} results");
             return Err(
                 source.file_error(cause, "shorten the sweep, or join expectations with a list of signals")
             );

@@ -63,7 +63,9 @@ pub(super) fn allowed_settings(
 ) -> Result<Settings, Problem> {
     let settings = settings(directory, name, given)?;
     for (signal, value) in &settings {
-        directory.check_write(*signal, *value).map_err(|cause| Problem { cause, fix: String::new() })?;
+        directory
+            .check_write(*signal, *value)
+            .map_err(|why| Problem { cause: why + &given.note_on_case(), fix: String::new() })?;
     }
     Ok(settings)
 }

@@ -1,6 +1,6 @@
 //! `[[step]]`: what is done to a line, and when.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use lineshaft_control::names;
@@ -167,13 +167,16 @@ fn actions(context: &Context<'_>, entry: &StepEntry) -> Result<Vec<Action>, Erro
         Vec::from_iter(entry.recipe.iter().map(|name| Action::Apply(context.recipes.named(name))));
     if !entry.set.0.is_empty() {
         let read = if entry.refused.is_some() { pattern::settings } else { pattern::allowed_settings };
-        let mut settings = Vec::new();
+        let (mut settings, mut given_already) = (Vec::new(), BTreeSet::new());
         for (name, given) in &entry.set.0 {
-            let more = read(context.directory, name, given.get_ref()).map_err(context.at(given.span()))?;
-            settings.retain(|(address, _)| !more.contains_key(address));
-            settings.extend(more);
+            context.count_names(name, 1, given.span())?;
+            settings
+                .extend(read(context.directory, name, given.get_ref()).map_err(context.at(given.span()))?);
         }
-        actions.push(Action::write(settings));
+        // Of two values for one signal, the later stands.
+        settings.reverse();
+        settings.retain(|(address, _)| given_already.insert(*address));
+        actions.push(Action::write(settings.into_iter().rev()));
     }
     for (name, given) in &entry.force.0 {
         for address in context.signals(name, given.span())? {

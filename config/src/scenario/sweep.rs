@@ -7,6 +7,7 @@ use super::pattern::{self, Settings};
 use super::shapes::{self, Shape};
 use super::{Action, Context};
 use crate::directory::Directory;
+use crate::number;
 use crate::scalar::{Entries, Scalar};
 use crate::source::Error;
 use crate::units::Problem;
@@ -65,6 +66,7 @@ impl Sweep {
         let seeds = vec![seed.map_or(0, |seed| *seed.get_ref())];
         let mut sweep = Self { seeds, common: Settings::new(), axes: Vec::new(), fixed: Settings::new() };
         for (name, given) in &set.0 {
+            context.count_names(name, 1, given.span())?;
             let settings = pattern::allowed_settings(directory, name, given.get_ref());
             sweep.common.extend(settings.map_err(context.at(given.span()))?);
         }
@@ -81,6 +83,7 @@ impl Sweep {
             } else if values.len() > MOST_CASES {
                 return Err(too_many());
             } else {
+                context.count_names(name, values.len(), list.span())?;
                 let value = |given: &Scalar| {
                     Ok((given.to_string(), pattern::allowed_settings(directory, name, given)?))
                 };
@@ -135,7 +138,8 @@ impl Sweep {
 /// `7`, or `"1 to 20"`.
 fn seed_range(given: &Scalar) -> Result<std::ops::RangeInclusive<u64>, Problem> {
     let text = given.to_string();
-    let (first, last) = text.split_once(" to ").unwrap_or((&text, &text));
+    let plain = number::plain(&text).to_lowercase();
+    let (first, last) = plain.split_once(" to ").unwrap_or((&plain, &plain));
     match (first.trim().parse(), last.trim().parse()) {
         (Ok(first), Ok(last)) if first <= last && last <= LAST_SEED => Ok(first..=last),
         _ => Err(Problem {
