@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use lineshaft_config::Line;
-use lineshaft_config::line::{Machine, Section, Sizing};
+use lineshaft_config::line::{Control, Drive, Machine, Sizing};
 
 use crate::failure::Outcome;
 use crate::table::{fixed, layout, short};
@@ -32,18 +32,19 @@ pub(crate) fn check(path: &Path) -> Outcome {
         short(machine.web.breaking_tension),
     )?;
     writeln!(out, "Sizing at top speed and the worst diameter. A peak is in a ramp or a quick stop.")?;
-    let header = "section|>speed rpm|>motor|>torque N*m|>peak|>motor|>power kW|>peak|>motor|>current %|>peak";
-    writeln!(out, "{}", layout(header, machine.sections.iter().zip(&line.sizing).map(sizing_row)))?;
+    let header = "drive|>speed rpm|>motor|>torque N*m|>peak|>motor|>power kW|>peak|>motor|>current %|>peak";
+    writeln!(out, "{}", layout(header, machine.drives().iter().zip(&line.sizing).map(sizing_row)))?;
 
     writeln!(
         out,
-        "Tuning. The rolls bounce on the web at up to {} rad/s, which allows speed loops of {} rad/s\nand tension loops of {} rad/s.",
+        "Tuning. The rolls bounce on the web at up to {} rad/s, which with the shafts allows speed loops\nof {} rad/s, tension loops of {} rad/s and dancer loops of {} rad/s.",
         short(tuning.highest_mode),
         short(tuning.speed_bandwidth),
         short(tuning.tension_bandwidth),
+        short(tuning.dancer_bandwidth),
     )?;
     let header =
-        "section|application|>tension N|>mass kg|>speed gain N*s/m|>integral time s|>tension gain mm/s per N";
+        "section|control|>tension N|>mass kg|>speed gain N*s/m|>integral time s|>tension gain mm/s per N";
     let rows = (0..machine.sections.len()).map(|position| tuning_row(&line, machine, position));
     writeln!(out, "{}", layout(header, rows))?;
     for warning in &line.warnings {
@@ -56,13 +57,13 @@ pub(crate) fn check(path: &Path) -> Outcome {
     Ok(())
 }
 
-fn sizing_row((section, sizing): (&Section, &Sizing)) -> Vec<String> {
-    let motor = &section.motor;
+fn sizing_row((drive, sizing): (&Drive<'_>, &Sizing)) -> Vec<String> {
+    let motor = drive.motor;
     let speeds = [sizing.speed, motor.top_speed].map(|speed| fixed(speed * 60.0 / TAU, 0));
     let torques = [sizing.steady_torque, sizing.peak_torque, motor.rated_torque()].map(short);
     let powers = [sizing.steady_power, sizing.peak_power, motor.power].map(|power| short(power / 1e3));
     let loads = [sizing.steady_load, sizing.peak_load].map(|load| fixed(100.0 * load, 0));
-    [std::slice::from_ref(&section.name), &speeds, &torques, &powers, &loads].concat()
+    [&[drive.name.to_owned()][..], &speeds, &torques, &powers, &loads].concat()
 }
 
 fn tuning_row(line: &Line, machine: &Machine, position: usize) -> Vec<String> {
@@ -72,15 +73,19 @@ fn tuning_row(line: &Line, machine: &Machine, position: usize) -> Vec<String> {
         Some(_) => format!("{} to {}", short(factor * lightest), short(factor * heaviest)),
         None => short(factor * lightest),
     };
-    let span = machine.held_span(position).map(|span| machine.spans[span]);
+    let span = machine.held_span(position);
+    let by_cell = span
+        .filter(|_| matches!(section.control, Control::LoadCell | Control::LoadCellTorque | Control::Draw));
     let or_none = |value: Option<f64>| value.map_or("-".to_owned(), short);
     vec![
         section.name.clone(),
-        section.role().to_owned(),
-        or_none(span.map(|span| span.tension)),
+        section.control.word().to_owned(),
+        or_none(span.map(|span| machine.spans[span].tension)),
         over_the_roll(1.0),
         over_the_roll(tuning.speed_bandwidth),
         short(4.0 / tuning.speed_bandwidth),
-        or_none(span.map(|span| 1e3 * tuning.tension_bandwidth * span.length / machine.web.stiffness())),
+        or_none(by_cell.map(|span| {
+            1e3 * tuning.tension_bandwidth * machine.spans[span].path() / machine.stiffness(span)
+        })),
     ]
 }

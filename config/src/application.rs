@@ -17,22 +17,26 @@ use crate::units;
 
 /// The built-in diagrams, each with the start of its range of parameter numbers. Those that never
 /// meet in one drive share a range. To keep released numbers, add only at the end of a file.
-const STANDARD: [(&str, usize, &str); 10] = [
-    ("master", 380, include_str!("../applications/master.toml")),
-    ("draw", 320, include_str!("../applications/draw.toml")),
-    ("load-cell", 380, include_str!("../applications/load-cell.toml")),
-    ("unwind", 380, include_str!("../applications/unwind.toml")),
-    ("rewind", 380, include_str!("../applications/rewind.toml")),
+const STANDARD: [(&str, usize, &str); 13] = [
+    ("master", 576, include_str!("../applications/master.toml")),
+    ("roll", 576, include_str!("../applications/roll.toml")),
+    ("web-flow", 390, include_str!("../applications/web-flow.toml")),
+    ("winder", 438, include_str!("../applications/winder.toml")),
+    ("nip", 390, include_str!("../applications/nip.toml")),
+    ("helper", 180, include_str!("../applications/helper.toml")),
+    ("turret", 522, include_str!("../applications/turret.toml")),
+    ("second-spindle", 522, include_str!("../applications/second-spindle.toml")),
     ("speed-loop", 0, include_str!("../applications/speed-loop.toml")),
-    ("roll", 120, include_str!("../applications/roll.toml")),
-    ("winder", 120, include_str!("../applications/winder.toml")),
-    ("zone", 220, include_str!("../applications/zone.toml")),
-    ("tension-loop", 320, include_str!("../applications/tension-loop.toml")),
+    ("fixed-roll", 108, include_str!("../applications/fixed-roll.toml")),
+    ("wound-roll", 108, include_str!("../applications/wound-roll.toml")),
+    ("zone", 180, include_str!("../applications/zone.toml")),
+    ("spindle", 474, include_str!("../applications/spindle.toml")),
 ];
 
 /// Where the parameter numbers of a user's blocks start.
-const USER_NUMBERS: usize = 400;
+const USER_NUMBERS: usize = 600;
 const MOST_BLOCKS: usize = 2000;
+const MOST_OPTIONS: usize = 64;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -56,6 +60,7 @@ pub(crate) struct CalibrationEntry {
     default: Option<Spanned<Scalar>>,
     min: Option<Spanned<Scalar>>,
     max: Option<Spanned<Scalar>>,
+    options: Option<Spanned<Vec<String>>>,
     while_running: Option<bool>,
     #[serde(default)]
     constant: bool,
@@ -214,10 +219,9 @@ impl Application {
         };
         let mut signal =
             Signal::analog(&unit).range(number(&entry.min, -UNBOUNDED)?, number(&entry.max, UNBOUNDED)?);
-        match (
-            entry.default.as_ref().map(Spanned::get_ref),
-            self.derived.iter().find(|derived| derived.name == name),
-        ) {
+        let derived = self.derived.iter().find(|derived| derived.name == name);
+        match (entry.default.as_ref().map(Spanned::get_ref), derived) {
+            _ if let Some(options) = &entry.options => signal = choice(source, entry, options, derived)?,
             (Some(Scalar::Bit(bit)), _) => signal = Signal::bit().default(f64::from(*bit)),
             (Some(_), _) => signal.default = number(&entry.default, 0.0)?,
             (None, Some(derived)) => {
@@ -359,6 +363,35 @@ impl Application {
     }
 }
 
+/// A calibration that is one of some words. A pin reads its position, from 0.
+fn choice(
+    source: &Source,
+    entry: &CalibrationEntry,
+    options: &Spanned<Vec<String>>,
+    derived: Option<&Derived>,
+) -> Result<Signal, Error> {
+    let words = options.get_ref();
+    let is_new = |(position, word): (usize, &String)| {
+        names::check_identifier(word).is_ok() && names::position(word, &words[..position]).is_none()
+    };
+    if !(1..=MOST_OPTIONS).contains(&words.len()) || !words.iter().enumerate().all(is_new) {
+        let fix = format!("list 1 to {MOST_OPTIONS} different names, of letters, digits, `-` and `_`");
+        return Err(source.error(options.span(), "these cannot be the options of a choice", fix));
+    }
+    let last = (words.len() - 1) as f64;
+    let (default, last) = match (&entry.default, derived) {
+        (Some(given), _) => {
+            let word = Spanned::new(given.span(), given.get_ref().to_string().trim_matches('"').to_owned());
+            (source.position(&word, "option", words.iter().map(String::as_str))? as f64, last)
+        }
+        (None, Some(derived)) => {
+            (derived.value, derived.range.map_or(last, |(_, allowed)| allowed.min(last)))
+        }
+        (None, None) => (0.0, last),
+    };
+    Ok(Signal::choice(words).range(0.0, last).default(default.min(last)))
+}
+
 /// The file that `source` means by the application `name`, unless that is a built-in one.
 pub(crate) fn file_named(name: &str, source: &Source) -> Option<PathBuf> {
     name.to_lowercase().ends_with(".toml").then(|| source.path().with_file_name("").join(name))
@@ -368,4 +401,24 @@ fn checked_unit(source: &Source, unit: &Option<Spanned<String>>) -> Result<Strin
     let Some(unit) = unit else { return Ok(String::new()) };
     units::check(unit.get_ref()).map_err(|problem| source.error(unit.span(), problem.cause, problem.fix))?;
     Ok(unit.get_ref().clone())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// One that outgrew its range would move the parameter numbers of the next.
+    #[test]
+    fn each_standard_diagram_fits_its_range_of_numbers() {
+        for (name, from, text) in STANDARD {
+            let file: ApplicationFile = Source::new(name, text).parse().unwrap();
+            let later = STANDARD.iter().map(|(_, from, _)| *from).filter(|next| *next > from);
+            let room = later.min().unwrap_or(USER_NUMBERS) - from;
+            let specs = || file.block.iter().map(|block| Spec::find(block.kind.get_ref()).unwrap());
+            let pins: usize = specs().map(|spec| spec.inputs.len()).sum();
+            let outputs: usize = specs().map(|spec| spec.outputs.len()).sum();
+            let settings = file.calibration.0.len();
+            assert!(pins <= room && outputs <= room * 2 / 3 && settings <= room / 6, "{name}: {pins} pins");
+        }
+    }
 }

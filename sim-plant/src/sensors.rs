@@ -35,6 +35,7 @@ impl Noise {
 }
 
 /// An incremental encoder and the counter that reads it.
+#[derive(Debug, Clone)]
 pub(crate) struct Encoder {
     pulses_per_radian: f64,
     /// In pulses.

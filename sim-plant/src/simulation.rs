@@ -9,13 +9,13 @@ use lineshaft_control::node::{Blueprint, Node};
 use lineshaft_control::signal::Slot;
 
 use crate::cams::CamSlots;
-use crate::plant::{Plant, SectionSlots};
+use crate::plant::{Plant, Wiring};
 
 /// Everything needed to power up a line on a simulated plant, any number of times.
 pub struct Simulation {
     /// The machine.
     pub machine: Machine,
-    /// The nodes: the supervisor, a drive for each section, the other controllers, and last the plant.
+    /// The nodes: the supervisor, the drives, the other controllers, and last the plant.
     pub directory: Directory,
     /// The signature of its line file.
     pub signature: u32,
@@ -23,7 +23,7 @@ pub struct Simulation {
     pub fieldbuses: Fieldbuses,
     /// What each controller is, in the directory's order.
     pub designs: Vec<Design>,
-    sections: Vec<SectionSlots>,
+    wiring: Wiring,
     pub(crate) cams: Vec<CamSlots>,
 }
 
@@ -32,17 +32,13 @@ impl Simulation {
     pub fn new(line: Line) -> Self {
         let Line { machine, mut nodes, fieldbuses, signature, .. } = line;
         let mut plant = Blueprint::new(Directory::PLANT);
-        let (mut sections, mut cams) = (Vec::new(), Vec::new());
+        let (mut wiring, mut cams) = (Wiring::declare(&mut plant, &machine), Vec::new());
+        let planned = machine.drives();
         for (blueprint, design) in &mut nodes {
             match design {
                 Design::Drive(drive) => {
-                    sections.push(SectionSlots::declare(
-                        &mut plant,
-                        blueprint,
-                        &drive.core.common,
-                        &machine,
-                        sections.len(),
-                    ));
+                    let next = &planned[wiring.drives.len()];
+                    wiring.connect(&mut plant, blueprint, &drive.core.common, &machine, next);
                 }
                 Design::Pls(switch, shaft) => {
                     cams.push(CamSlots::declare(&mut plant, blueprint, switch, shaft))
@@ -53,7 +49,7 @@ impl Simulation {
         let (blueprints, designs): (Vec<_>, _) = nodes.into_iter().unzip();
         let directory =
             Directory::new(blueprints.into_iter().chain([plant]).map(Arc::new).collect(), machine.web.width);
-        Self { machine, directory, signature, fieldbuses, designs, sections, cams }
+        Self { machine, directory, signature, fieldbuses, designs, wiring, cams }
     }
 
     /// Every node at power-up, in the directory's order. `seed` seeds the sensors' noise.
@@ -66,7 +62,7 @@ impl Simulation {
         let blueprint = &self.directory.nodes()[position];
         let device = match self.designs.get(position) {
             Some(design) => design.device(blueprint),
-            None => Box::new(Plant::new(&self.machine, &self.sections, &self.cams, seed)),
+            None => Box::new(Plant::new(&self.machine, &self.wiring, &self.cams, seed)),
         };
         Node::new(Arc::clone(blueprint), device)
     }
@@ -78,6 +74,6 @@ impl Simulation {
 
     /// The write to the plant that takes all web out of the machine.
     pub(crate) fn unthreading(&self) -> Vec<(Slot, f64)> {
-        self.sections.iter().filter_map(|section| Some((section.held?.1, 1.0))).collect()
+        self.wiring.web_breaks().map(|(_, slot)| (slot, 1.0)).collect()
     }
 }

@@ -60,7 +60,7 @@ impl Keeper {
                 |change: &Change| wanted.get(&change.address) != retained.values.get(&change.address);
             // A limit switch erases the setpoints that a write leaves out when their scale changes, so it
             // gets every setting. A drive gets only what differs, which it can take while it runs.
-            let whole = nodes.section(node).is_none() && all.iter().any(differs);
+            let whole = !nodes.is_drive(node) && all.iter().any(differs);
             changes.extend(all.into_iter().filter(|change| whole || differs(change)));
         }
         let records = recipes.map(|recipes| shelf.restoring(recipes, applied_recipe)).unwrap_or_default();

@@ -15,6 +15,7 @@ use crate::audit::Log;
 use crate::journal::Journal;
 use crate::nodes::{self, LINE, Nodes};
 use crate::recipes::{Library, PlantWeb};
+use crate::rolls::PlantRolls;
 use crate::settings::{Change, Settings};
 use crate::store::Store;
 
@@ -30,6 +31,7 @@ pub struct Keeper {
     pub(crate) audit: Arc<Log>,
     pub(crate) library: Library,
     pub(crate) plant_web: PlantWeb,
+    pub(crate) plant_rolls: PlantRolls,
     journal: Journal,
 }
 
@@ -39,7 +41,8 @@ impl Keeper {
         let audit = Log::new(Arc::clone(&nodes), store.clone()).await?;
         let library = Library::new(store.clone()).await?;
         let (settings, journal) = (Settings::new(&nodes, store.clone()).await?, Journal::new(store).await?);
-        Ok(Arc::new(Self { nodes, settings, audit, library, plant_web: PlantWeb::default(), journal }))
+        let (plant_web, plant_rolls) = Default::default();
+        Ok(Arc::new(Self { nodes, settings, audit, library, plant_web, plant_rolls, journal }))
     }
 
     /// Gives nodes that have powered up their retained values, and brings to disk what the others have
@@ -68,6 +71,9 @@ impl Keeper {
             );
         }
         self.load_plant().await;
+        if let Err(error) = self.load_rolls().await {
+            tracing::debug!("the plant has not been given the rolls: {}", error.message());
+        }
         self.journal.gather(&self.nodes, &readings).await.and(result)
     }
 

@@ -13,6 +13,7 @@ mod journal;
 mod keeper;
 mod nodes;
 mod recipes;
+mod rolls;
 mod settings;
 mod store;
 

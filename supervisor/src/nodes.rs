@@ -46,7 +46,11 @@ impl Nodes {
         (0..self.directory.nodes().len()).filter(|node| self.name(*node) != Directory::PLANT)
     }
 
-    /// The position of the section that `node` drives, if it is a drive.
+    pub(crate) fn is_drive(&self, node: usize) -> bool {
+        (LINE + 1..=LINE + self.machine.drives().len()).contains(&node)
+    }
+
+    /// The position of the section whose own drive `node` is.
     pub(crate) fn section(&self, node: usize) -> Option<usize> {
         node.checked_sub(LINE + 1).filter(|section| *section < self.machine.sections.len())
     }

@@ -338,7 +338,7 @@ async fn check_web(nodes: &Nodes, line: &LineState<'_>, writes: &[(Address, f64)
         return Ok(());
     }
     // The supervisor's state locks the web too, but a drive also runs for a host, a self tune or a fault's stop.
-    for node in nodes.controllers().filter(|node| nodes.section(*node).is_some()) {
+    for node in nodes.controllers().filter(|node| nodes.is_drive(*node)) {
         if nodes.read_node(node, nodes.slot(node, "runx").as_slice()).await?.values.contains(&1.0) {
             return Err(Status::failed_precondition(format!(
                 "a new web is refused while the line holds tension, and {} is on; give `off` first",

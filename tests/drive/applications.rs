@@ -64,12 +64,12 @@ fn a_line_file_adds_calibrations_and_blocks_and_rewires_a_pin() {
 #[test]
 fn rewiring_a_signal_moves_its_included_readers_but_for_a_pin_that_is_named() {
     let application = "include = [\"master\"]\n".to_owned()
-        + &block("doubled", "GAIN", "inputs = { INP = \"speed_bandwidth\", GAIN = 2 }")
-        + "[rewire]\n\"integral_rate.INP\" = \"speed_bandwidth\"\nspeed_bandwidth = \"doubled\"";
+        + &block("doubled", "GAIN", "inputs = { INP = \"diameter\", GAIN = 2 }")
+        + "[rewire]\n\"friction_force.DIA\" = \"diameter\"\ndiameter = \"doubled\"";
     with_application(Script::lasting(1), &application)
-        .is("coat.doubled.inp", 0.0..=1.0, "speed_bandwidth")
-        .is("coat.speed_gain.inpb", 0.0..=1.0, "doubled")
-        .is("coat.integral_rate.inp", 0.0..=1.0, "speed_bandwidth")
+        .is("coat.doubled.inp", 0.0..=1.0, "diameter")
+        .is("coat.speed_gain.dia", 0.0..=1.0, "doubled")
+        .is("coat.friction_force.dia", 0.0..=1.0, "diameter")
         .passes();
 }
 
@@ -107,14 +107,14 @@ fn a_configuration_parameter_rewires_a_pin_without_adding_a_delay() {
         + &block("middle", "COPY", "inputs = { INP = \"location_1\" }")
         + &block("late", "COPY", "inputs = { INP = \"location_2\" }");
     with_application(Script::lasting(6), &application)
-        .set(1.0, &[("coat.P400", "middle"), ("coat.late.inp", "A801")])
+        .set(1.0, &[("coat.P600", "middle"), ("coat.late.inp", "A801")])
         .set(2.0, &[("coat.location_1", "7")])
         .is("coat.early", 2.0..=6.0, "7")
         .is("coat.late", 2.0..=6.0, "7")
-        .set(2.0, &[("coat.P400", "runx")])
+        .set(2.0, &[("coat.P600", "runx")])
         .refused("any analog signal")
         .command(3.0, "line", "tension-on")
-        .set(5.0, &[("coat.P400", "speed")])
+        .set(5.0, &[("coat.P600", "speed")])
         .refused("cannot change while running")
         .passes();
 }
@@ -186,7 +186,7 @@ fn an_application_must_exist_suit_its_section_and_give_a_torque() {
         ("absent.toml", "cannot read the application"),
         ("mastr", "did you mean `master`"),
         ("idle.toml", "writes `torque_reference`"),
-        ("rewind", "in the standard `winder`, this section gives `caliper` no value"),
+        ("winder", "in the standard `zone`, this section gives `tension_setpoint` no value"),
         ("speed-loop", "there is no signal `surface_acceleration`"),
     ] {
         let line = coater_with(&format!("application = {name:?} #"));
@@ -198,7 +198,7 @@ fn an_application_must_exist_suit_its_section_and_give_a_torque() {
 fn a_pin_cannot_take_the_name_of_a_received_signal() {
     let line = edit(&coater(), "name = \"matched_tension\"", "name = \"winding\"");
     let line = edit(&line, "= \"matched_tension\"", "= \"winding\"");
-    let line = edit(&line, "signals = [\"taper\"]", "signals = [\"taper\", \"inpa\"]");
+    let line = edit(&line, "signals = [\"taper_share\"]", "signals = [\"taper_share\", \"inpa\"]");
     let line = edit(&line, "\"taper.toml\"", "\"taper.toml\"\ncalibration.inpa = { default = 1 }");
     folder().check(&line).says(2, &["line.toml:", "a signal `winding.inpa` already"]);
 }

@@ -11,7 +11,7 @@ fn a_force_reaches_what_reads_the_input_until_it_is_released() {
         ("coat.analog_in_2", "7", "coat.analog_in_2", "7", "0"),
         ("coat.motor_speed", "25.6 rad/s", "coat.speed", "1 m/s", "0 m/s"),
         ("coat.dig_out_1", "1", "coat.contact_out_1", "1", "0"),
-        ("chill.winding.taper", "0.5", "chill.matched_tension", "130 N", "260 N"),
+        ("chill.winding.taper_share", "0.5", "chill.matched_tension", "130 N", "260 N"),
         ("chill.matched_tension.inpa", "100", "chill.matched_tension", "100 N", "260 N"),
     ] {
         Script::lasting(3)

@@ -65,7 +65,7 @@ fn a_batch_applies_whole_or_not_at_all() {
     line.command("tension-on");
     line.wait_until("rewind.runx", "1");
     batch(["rewind.gear_ratio", "3"]).says(1, &["cannot change while running"]);
-    batch(["rewind.P400", "A002"]).says(1, &["cannot change while running"]);
+    batch(["rewind.P600", "A002"]).says(1, &["cannot change while running"]);
     assert_eq!(listed(&line, &["--changed"]), [""; 0]);
     drop(process);
 
@@ -87,7 +87,7 @@ fn settings_links_and_retentive_points_outlive_a_restart_and_scratch_values_do_n
     let folder = folder();
     let (process, line) = start(&folder, &text);
     own_service(&line, "coat")
-        .call(&["set", "P400", "T127", "T127", "2.5", "A042", "42", "R000", "runx"])
+        .call(&["set", "P600", "T127", "T127", "2.5", "A042", "42", "R000", "runx"])
         .ok();
     line.wait_until("coat.shown", "2.5");
     line.wait_until("coat.ret_value_1", "42");
@@ -99,5 +99,5 @@ fn settings_links_and_retentive_points_outlive_a_restart_and_scratch_values_do_n
     line.wait_until("coat.shown", "2.5");
     line.wait_until("coat.total", "42");
     assert_eq!(line.get("coat.A042"), "0");
-    assert_eq!(listed(&line, &["coat", "--changed"]), ["P400", "R000", "T127", "X029", "X060"]);
+    assert_eq!(listed(&line, &["coat", "--changed"]), ["P600", "R000", "T127", "X029", "X060"]);
 }

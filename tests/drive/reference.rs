@@ -17,7 +17,8 @@ This page is generated from the drive's declarations; [drive.md](drive.md#parame
 A parameter's label is its name in capitals unless one is given. In a row of like parameters, `#` counts
 from 1. A default of `line file` is derived from the section's data, as its range may be.
 `lineshaft parameters NODE` lists a running drive's values, and its P parameters: one for each input pin
-of each block, named `BLOCK.PIN`.
+of each block, named `BLOCK.PIN`. A170 to A174, C020 to C024, D150 and D151 are only on the spindles of a
+two-spindle winder.
 ";
 
 /// A line with a drive for each standard application. Its values grow with `scale`.
@@ -37,20 +38,28 @@ fn line(scale: f64) -> Vec<(String, Catalog)> {
     let (span, tension) =
         (format!("span = {}", scaled(4.0, "m")), format!("tension = {}", scaled(200.0, "N")));
     let build = format!("core = {}\nfull = {}", scaled(0.2, "m"), scaled(1.0, "m"));
+    let motor = format!(
+        "power = {}, base_speed = {}, voltage = {}, ratio = {scale}, encoder_ppr = {}",
+        scaled(20.0, "kW"),
+        scaled(1000.0, "rpm"),
+        scaled(400.0 * scale, "V"),
+        1000.0 * scale
+    );
+    let zone = format!("{tension}\ndancer = {{ travel = {}, mass = \"9 kg\" }}", scaled(0.4, "m"));
+    let helper = format!("helper = [{{ name = \"helper\", motor = {{ {motor} }} }}]");
+    let nip = format!("traction = {{ friction = 0.3, wrap = \"9 deg\", nip_load = {} }}", scaled(1.0, "kN"));
     for (name, kind, control, keys) in [
-        ("unwind", "unwind", "load-cell", format!("{tension}\n{build}")),
-        ("master", "roll", "master", span.clone()),
-        ("load-cell", "roll", "load-cell", format!("{tension}\n{span}")),
-        ("draw", "roll", "draw", format!("draw = {}\n{span}", scaled(0.01, "%"))),
-        ("rewind", "rewind", "load-cell", format!("{tension}\n{span}\n{build}")),
+        ("winder", "unwind", "load-cell", format!("{zone}\n{build}")),
+        ("master", "roll", "master", format!("{span}\n{helper}")),
+        ("roll", "roll", "load-cell", format!("{zone}\n{span}")),
+        ("nip", "roll", "load-cell", format!("{zone}\n{span}\n{nip}")),
+        (
+            "turret",
+            "rewind",
+            "load-cell",
+            format!("{zone}\n{span}\n{build}\nspindle.name = \"second-spindle\""),
+        ),
     ] {
-        let motor = format!(
-            "power = {}, base_speed = {}, voltage = {}, ratio = {scale}, encoder_ppr = {}",
-            scaled(20.0, "kW"),
-            scaled(1000.0, "rpm"),
-            scaled(400.0 * scale, "V"),
-            1000.0 * scale
-        );
         let sizes = format!("diameter = {}\ninertia = {}", scaled(0.3, "m"), scaled(1.0, "kg*m2"));
         let identity = format!("name = {name:?}\nkind = {kind:?}\ncontrol = {control:?}");
         writeln!(text, "[[section]]\n{identity}\n{keys}\n{sizes}\nmotor = {{ {motor} }}").unwrap();
@@ -64,7 +73,9 @@ fn drives(source: Source) -> Vec<(String, Catalog)> {
 }
 
 /// Settings that are derived, though the two sample lines give them the same value.
-const DERIVED: [&str; 5] = ["speed_bandwidth", "tension_bandwidth", "take_up_speed", "tune_reverse", "side"];
+const DERIVED: &str = "speed_bandwidth tension_bandwidth dancer_bandwidth take_up_speed tune_reverse side mode draw \
+    dry_friction droop load_share idler_mass idler_drag upstream_share taper taper_law dancer_setpoint paste_delay \
+    knife_delay tail torque_lead rest_share speed_lead";
 
 /// The cells of a parameter's row, after its number. `other` is the same drive of another line.
 fn cells(catalog: &Catalog, slot: Slot, other: &Catalog) -> [String; 6] {
@@ -78,7 +89,9 @@ fn cells(catalog: &Catalog, slot: Slot, other: &Catalog) -> [String; 6] {
     };
     let has_default = signal.access.is_writable() || signal.access == Access::Constant;
     let default = match has_default {
-        true if signal.default != other[slot].default || DERIVED.contains(&&*signal.name) => {
+        true if signal.default != other[slot].default
+            || DERIVED.split(' ').any(|name| name == signal.name) =>
+        {
             "line file".to_owned()
         }
         true => catalog.show(slot, signal.default),

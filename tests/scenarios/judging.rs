@@ -83,7 +83,8 @@ fn results_are_told_in_the_unit_of_the_limit_and_json_in_si() {
 #[test]
 fn states_faults_and_events_are_judged() {
     let test = |expectation: &str| {
-        let steps = r#"[{ at = "0 s", command = "run" }, { at = "9 s", name = "cut", fault = "web-break", on = "pull" }]"#;
+        // The cut slackens the unwind's span for a moment too.
+        let steps = r#"[{ at = "0 s", set = { "unwind.break_time" = "1 s" }, command = "run" }, { at = "9 s", name = "cut", fault = "web-break", on = "pull" }]"#;
         Folder::new().test(
             REWINDER,
             &format!("duration = \"11 s\"\nstep = {steps}\nexpect = [{expectation}]"),

@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use lineshaft_control::drive::Core;
+use lineshaft_control::drive::{Core, Spindle};
 use lineshaft_control::node::{Blueprint, Produced};
 use lineshaft_control::profidrive::ProfidriveSignals;
 use lineshaft_control::signal::{Access, Slot};
 use toml::Spanned;
 
+use super::derived;
 use super::file::SectionEntry;
-use super::model::{Control, Kind, Machine, MotorKind};
+use super::model::{Drive, Duty, Machine, MotorKind};
 use super::tuning::Tuning;
 use crate::application::{Additions, Application, Derived};
 use crate::source::{Error, Source};
@@ -34,13 +35,30 @@ pub(super) struct Draft {
     pub(super) blueprint: Blueprint,
     pub(super) core: Core,
     pub(super) fieldbus: Option<ProfidriveSignals>,
+    pub(super) spindle: Option<Spindle>,
+}
+
+fn standard_application(machine: &Machine, drive: &Drive<'_>) -> &'static str {
+    let section = &machine.sections[drive.section];
+    let between_spans = machine.spans_beside(drive.section).iter().all(Option::is_some);
+    match drive.duty {
+        Duty::Helper(_) => "helper",
+        Duty::Spindle => "second-spindle",
+        Duty::Lead if drive.section == machine.master => "master",
+        Duty::Lead if section.spindle.is_some() => "turret",
+        Duty::Lead if section.build().is_some() => "winder",
+        Duty::Lead if section.nip().is_some() && between_spans => "nip",
+        Duty::Lead => "roll",
+    }
 }
 
 impl Plan<'_> {
-    pub(super) fn draft(&self, position: usize) -> Draft {
-        let (machine, section) = (self.machine, &self.machine.sections[position]);
-        let motor = &section.motor;
-        let mut blueprint = Blueprint::new(&section.name);
+    pub(super) fn draft(&self, drive: &Drive<'_>) -> Draft {
+        let (machine, position, motor) = (self.machine, drive.section, drive.motor);
+        let section = &machine.sections[position];
+        let second = section.spindle.as_ref().filter(|_| drive.duty == Duty::Spindle);
+        let diameter = second.map_or(section.diameter, |spindle| spindle.diameter);
+        let mut blueprint = Blueprint::new(drive.name);
         let core = Core::declare(&mut blueprint);
         let (m, r, catalog) = (&core.common.machine, &core.reference, &mut blueprint.catalog);
         let least_tension = machine
@@ -59,9 +77,10 @@ impl Plan<'_> {
             (m.max_speed, motor.top_speed),
             (m.converter_current, 1.2 * motor.current),
             (m.gear_ratio, motor.ratio),
-            (m.entered_diameter, section.diameter),
+            (m.entered_diameter, diameter),
             (m.fixed_inertia, section.fixed_inertia),
             (m.friction, section.friction),
+            (m.dry_friction, section.dry_friction),
             (m.speed_bandwidth, self.tuning.speed_bandwidth),
             (m.top_speed, machine.top_speed),
             (r.thread_ref, self.pace.thread_speed),
@@ -69,8 +88,8 @@ impl Plan<'_> {
             (r.accel_time, machine.ramp_time),
             (r.decel_time, machine.ramp_time),
             (r.quick_stop_time, machine.quick_stop_time),
-            (core.common.application.diameter, section.diameter),
-            (core.common.application.inertia, section.inertia(section.diameter, &machine.web)),
+            (core.common.application.diameter, diameter),
+            (core.common.application.inertia, section.inertia(diameter, &machine.web)),
             (core.common.neighbours.upstream_demand, section.wound_tension),
             (core.tune.tune_reverse, f64::from(position == 0)),
             (core.tune.tune_tension, (least_tension / 2.0).max(10.0 * section.load_cell.noise)),
@@ -103,17 +122,37 @@ impl Plan<'_> {
                 Some(ProfidriveSignals::declare(catalog, hertz_per_speed * top_speed, hertz_per_speed))
             }
         };
-        Draft { blueprint, core, fieldbus }
+        let spindle = section.spindle.as_ref().map(|stand| {
+            let spindle = Spindle::declare(catalog);
+            let s = &spindle.signals;
+            for (slot, default) in [
+                (s.paste_delay, stand.paste_delay),
+                (s.knife_delay, stand.knife_delay),
+                (s.tail, stand.tail),
+                (s.torque_lead, motor.current_lag),
+            ] {
+                catalog[slot].default = default;
+            }
+            spindle
+        });
+        Draft { blueprint, core, fieldbus, spindle }
     }
 
     pub(super) fn application(
         &self,
-        position: usize,
+        drive: &Drive<'_>,
         entry: &SectionEntry,
         source: &Rc<Source>,
     ) -> Result<Application, Error> {
-        let mut application = Application::new(self.derived(position));
-        let standard = Spanned::new(entry.control.span(), self.machine.sections[position].role().to_owned());
+        let mut derived = derived::of(self.machine, &self.tuning, drive);
+        derived.push(Derived { name: "tension_time", value: self.pace.tension_time, range: None });
+        let mut application = Application::new(derived);
+        let standard =
+            Spanned::new(entry.control.span(), standard_application(self.machine, drive).to_owned());
+        if drive.duty != Duty::Lead {
+            application.load(&standard, source)?;
+            return Ok(application);
+        }
         application.load(entry.application.as_ref().unwrap_or(&standard), source)?;
         application.add(
             source,
@@ -122,79 +161,9 @@ impl Plan<'_> {
         Ok(application)
     }
 
-    /// The calibrations that the line file gives this section's application.
-    fn derived(&self, position: usize) -> Vec<Derived> {
-        let (machine, section) = (self.machine, &self.machine.sections[position]);
-        let web = &machine.web;
-        let plain = |(name, value)| Derived { name, value, range: None };
-        let of_any_section = [
-            ("take_up_speed", self.take_up_speed(position)),
-            ("crawl_speed", self.tuning.crawl_speed),
-            ("rest_share", self.tuning.rest_share),
-        ];
-        let mut derived = Vec::from(of_any_section.map(plain));
-        let Some(held) = machine.held_span(position) else { return derived };
-        let span = machine.spans[held];
-        let side = if position > machine.master { 1.0 } else { -1.0 };
-        let noise_tension = 5.0 * section.load_cell.noise + 1e-4 * section.load_cell.range;
-        derived.extend(
-            [
-                ("side", side),
-                ("web_stiffness", web.stiffness()),
-                ("span_length", span.length),
-                ("usual_tension", span.tension.max(0.01 * web.breaking_tension)),
-                ("noise_tension", noise_tension),
-                ("tension_time", self.pace.tension_time),
-                ("tension_bandwidth", self.tuning.tension_bandwidth),
-                ("tension_filter", self.tuning.tension_filter),
-            ]
-            .map(plain),
-        );
-        let tensions = (
-            (0.01 * web.breaking_tension).min(span.tension / 2.0),
-            (0.5 * web.breaking_tension).min(0.8 * section.load_cell.range),
-        );
-        derived.push(match section.control {
-            Control::Draw(draw) => {
-                let [a, b] = [tensions.0, tensions.1].map(|tension| {
-                    100.0 * side * (tension - machine.upstream_tension(held)) / web.stiffness()
-                });
-                Derived { name: "draw", value: 100.0 * draw, range: Some((a.min(b), a.max(b))) }
-            }
-            _ => Derived { name: "tension_setpoint", value: span.tension, range: Some(tensions) },
-        });
-        if let Some(build) = section.build() {
-            let end = if matches!(section.kind, Kind::Unwind(_)) { build.core } else { build.full };
-            derived.push(Derived { name: "end_diameter", value: end, range: Some((build.core, build.full)) });
-            derived.extend(
-                [
-                    ("caliper", web.caliper),
-                    ("core_diameter", build.core),
-                    ("full_diameter", build.full),
-                    ("web_inertia", web.inertia_factor()),
-                    // Long enough that the stretch of the span does not pass for a change of diameter.
-                    ("learning_length", (4.0 * span.length).max(machine.top_speed)),
-                ]
-                .map(plain),
-            );
-        }
-        derived
-    }
-
-    /// The speed at which running out of slack adds at most a quarter of the breaking tension.
-    fn take_up_speed(&self, position: usize) -> f64 {
-        let (machine, section) = (self.machine, &self.machine.sections[position]);
-        let (_, mass) = section.mass_range(&machine.web);
-        let snap = |span: usize| {
-            0.25 * machine.web.breaking_tension
-                / (mass * machine.web.stiffness() / machine.spans[span].length).sqrt()
-        };
-        machine.spans_beside(position).into_iter().flatten().map(snap).fold(0.25, f64::min)
-    }
-
     /// Subscribes a drive to the master and to the drives that hold the spans it depends on.
-    pub(super) fn link(&self, position: usize, draft: &mut Draft, autoscans: &[Produced]) {
-        let machine = self.machine;
+    pub(super) fn link(&self, drive: &Drive<'_>, draft: &mut Draft, autoscans: &[Produced]) {
+        let (machine, position) = (self.machine, drive.section);
         let common = draft.core.common;
         let (theirs, status, here) = (&common.application, &common.status, &common.neighbours);
         let mut wanted: BTreeMap<usize, Vec<(Slot, Slot)>> = BTreeMap::new();
@@ -222,7 +191,8 @@ impl Plan<'_> {
             }
         }
         match machine.held_span(position) {
-            None => (0..machine.sections.len()).for_each(|other| want(other, &[])),
+            _ if drive.duty != Duty::Lead => want(position, &[]),
+            None => (0..autoscans.len()).for_each(|other| want(other, &[])),
             Some(held) => {
                 let inner = if position > machine.master { position - 1 } else { position + 1 };
                 want(

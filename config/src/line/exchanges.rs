@@ -12,13 +12,14 @@ use toml::Spanned;
 use super::drive::Draft;
 use super::fieldbus::{Egd, EgdEntry, Fieldbuses};
 use super::file::{Value, Word};
+use super::followers;
 use crate::source::{Error, Source};
 
 /// A drive produces and consumes this many at most, together.
 const MOST_PER_DRIVE: usize = 32;
 const MOST_SIGNALS: usize = 256;
 /// The exchanges that Lineshaft itself gives a drive.
-const STANDARD: [&str; 3] = ["autoscan", "converter", "host_port"];
+const STANDARD: [&str; 5] = ["autoscan", "converter", "host_port", followers::LEADER, followers::PARTNER];
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

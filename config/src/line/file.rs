@@ -5,6 +5,7 @@ use toml::Spanned;
 
 use super::exchanges::ExchangeEntry;
 use super::fieldbus::ListenEntry;
+use super::model::{Drive, Duty};
 use crate::application::{BlockEntry, CalibrationEntry};
 use crate::scalar::{Entries, Scalar};
 
@@ -27,6 +28,8 @@ pub(super) struct LineFile {
     pub(super) tension_time: Option<Value>,
     #[serde(default)]
     pub(super) parameters: Entries,
+    #[serde(default)]
+    pub(super) plant: Entries,
     pub(super) web: WebEntry,
     pub(super) section: Vec<SectionEntry>,
     #[serde(default)]
@@ -37,6 +40,28 @@ pub(super) struct LineFile {
     pub(super) interface: Vec<InterfaceEntry>,
     #[serde(default)]
     pub(super) listen: Vec<Spanned<ListenEntry>>,
+}
+
+/// The keys that belong to one drive, in whichever table they are.
+pub(super) struct DriveKeys<'a> {
+    pub(super) name: &'a Word,
+    pub(super) motor: &'a Spanned<MotorEntry>,
+    pub(super) parameters: &'a Entries,
+}
+
+impl LineFile {
+    pub(super) fn keys_of(&self, drive: &Drive<'_>) -> DriveKeys<'_> {
+        let section = &self.section[drive.section];
+        let (name, motor, parameters) = match (drive.duty, &section.spindle) {
+            (Duty::Helper(index), _) => {
+                let helper = &section.helper[index];
+                (&helper.name, &helper.motor, &helper.parameters)
+            }
+            (Duty::Spindle, Some(second)) => (&second.name, &section.motor, &second.parameters),
+            _ => (&section.name, &section.motor, &section.parameters),
+        };
+        DriveKeys { name, motor, parameters }
+    }
 }
 
 #[derive(Deserialize)]
@@ -60,13 +85,27 @@ pub(super) struct SectionEntry {
     pub(super) draw: Option<Value>,
     pub(super) span: Option<Value>,
     pub(super) slack: Option<Value>,
+    pub(super) modulus: Option<Value>,
+    pub(super) idlers: Option<Spanned<IdlersEntry>>,
+    pub(super) dancer: Option<Spanned<DancerEntry>>,
     pub(super) diameter: Value,
     pub(super) core: Option<Value>,
     pub(super) full: Option<Value>,
     pub(super) wound_tension: Option<Value>,
     pub(super) inertia: Value,
     pub(super) friction: Option<Value>,
+    pub(super) dry_friction: Option<Value>,
+    pub(super) brake: Option<Value>,
+    pub(super) droop: Option<Value>,
+    pub(super) taper: Option<Value>,
+    pub(super) taper_law: Option<Word>,
+    pub(super) traction: Option<Spanned<TractionEntry>>,
     pub(super) motor: Spanned<MotorEntry>,
+    #[serde(default)]
+    pub(super) helper: Vec<HelperEntry>,
+    pub(super) spindle: Option<SpindleEntry>,
+    #[serde(default)]
+    pub(super) plant: Entries,
     #[serde(default)]
     pub(super) load_cell: LoadCellEntry,
     pub(super) application: Option<Word>,
@@ -95,6 +134,68 @@ pub(super) struct MotorEntry {
     pub(super) inductance: Option<Value>,
     pub(super) frequency: Option<Value>,
     pub(super) current_lag: Option<Value>,
+    pub(super) shaft: Option<Spanned<ShaftEntry>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ShaftEntry {
+    pub(super) stiffness: Value,
+    pub(super) backlash: Option<Value>,
+    pub(super) damping: Option<Value>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct HelperEntry {
+    pub(super) name: Word,
+    pub(super) motor: Spanned<MotorEntry>,
+    pub(super) share: Option<Value>,
+    #[serde(default)]
+    pub(super) parameters: Entries,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SpindleEntry {
+    pub(super) name: Word,
+    pub(super) diameter: Option<Value>,
+    pub(super) paste_delay: Option<Value>,
+    pub(super) knife_delay: Option<Value>,
+    pub(super) tail: Option<Value>,
+    pub(super) reload_time: Option<Value>,
+    #[serde(default)]
+    pub(super) parameters: Entries,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct TractionEntry {
+    pub(super) friction: Value,
+    pub(super) wrap: Value,
+    pub(super) nip_load: Option<Value>,
+    pub(super) nip_drag: Option<Value>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct IdlersEntry {
+    pub(super) count: Value,
+    pub(super) diameter: Value,
+    pub(super) inertia: Value,
+    pub(super) drag: Option<Value>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct DancerEntry {
+    pub(super) travel: Value,
+    pub(super) mass: Value,
+    pub(super) strands: Option<Value>,
+    pub(super) wrap: Option<Value>,
+    pub(super) friction: Option<Value>,
+    pub(super) damping: Option<Value>,
+    pub(super) position: Option<Value>,
 }
 
 #[derive(Deserialize, Default)]

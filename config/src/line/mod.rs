@@ -1,9 +1,11 @@
 //! Line files: the machine that one describes, and the nodes that control it.
 
+mod derived;
 mod drive;
 mod exchanges;
 pub mod fieldbus;
 mod file;
+mod followers;
 mod interface;
 mod machine;
 mod model;
@@ -29,9 +31,10 @@ use lineshaft_control::signal::Signal;
 
 pub(crate) use file::WebEntry;
 pub use model::*;
-pub use retune::web_settings;
+pub(crate) use retune::web_settings;
 pub use sizing::Sizing;
 pub use tuning::Tuning;
+pub use web::{WEB_KEYS, WebKey};
 
 use self::drive::{Draft, Pace, Plan};
 use self::fieldbus::Fieldbuses;
@@ -45,7 +48,7 @@ use crate::source::{Error, Source};
 pub enum Design {
     /// The supervisor.
     Supervisor(Box<LineDesign>),
-    /// A section's drive.
+    /// A drive.
     Drive(Box<DriveDesign>),
     /// A limit switch, and the machinery around it.
     Pls(PlsDesign, CamShaft),
@@ -70,11 +73,11 @@ impl Design {
 pub struct Line {
     /// The machine.
     pub machine: Machine,
-    /// What each section asks of its motor.
+    /// What is asked of each of [`Machine::drives`].
     pub sizing: Vec<Sizing>,
     /// The derived bandwidths.
     pub tuning: Tuning,
-    /// The supervisor, then a drive for each section, then the other nodes. They are wired to each
+    /// The supervisor, then [`Machine::drives`], then the other nodes. They are wired to each
     /// other, but not yet to a plant.
     pub nodes: Vec<(Blueprint, Design)>,
     /// Its fieldbuses.
@@ -101,11 +104,12 @@ impl Line {
         let machine = reader.machine(&file)?;
         let mut warnings = reader.warnings;
         let tuning = Tuning::of(&machine);
-        let sizing: Vec<Sizing> =
-            (0..machine.sections.len()).map(|position| Sizing::of(&machine, position)).collect();
-        for (position, (sizing, entry)) in sizing.iter().zip(&file.section).enumerate() {
-            let shortfalls = sizing.shortfalls(&machine, &tuning, position).into_iter();
-            warnings.extend(shortfalls.map(|(cause, fix)| source.error(entry.motor.span(), cause, fix)));
+        let sizing: Vec<Sizing> = machine.drives().iter().map(|drive| Sizing::of(&machine, drive)).collect();
+        for (sizing, drive) in sizing.iter().zip(machine.drives()) {
+            let (shortfalls, motor) =
+                (sizing.shortfalls(&machine, &tuning, &drive), file.keys_of(&drive).motor);
+            warnings
+                .extend(shortfalls.into_iter().map(|(cause, fix)| source.error(motor.span(), cause, fix)));
         }
         let top = machine.top_speed;
         let pace = Pace {
@@ -170,13 +174,13 @@ fn nodes(
     let (supervisor, sequence) = supervisor(source, file, plan, &drives)?;
 
     let mut nodes = Vec::new();
-    for (((mut blueprint, mut design), fieldbus), (entry, section)) in
-        drives.into_iter().zip(profidrives).zip(file.section.iter().zip(&machine.sections))
+    for (((mut blueprint, mut design), fieldbus), drive) in
+        drives.into_iter().zip(profidrives).zip(machine.drives())
     {
-        let catalog = &mut blueprint.catalog;
-        let given = parameters::apply(source, &entry.parameters, catalog, width)?;
+        let (entry, catalog) = (file.keys_of(&drive), &mut blueprint.catalog);
+        let given = parameters::apply(source, entry.parameters, catalog, width)?;
         // The tach's scaling follows a type given here, unless it is given too.
-        design.core.feedback.calibrate(catalog, section.motor.encoder_pulses);
+        design.core.feedback.calibrate(catalog, drive.motor.encoder_pulses);
         given.iter().for_each(|(slot, value)| catalog[*slot].default = *value);
         design.hosts.fieldbus = fieldbus.map(|signals| Profidrive::new(signals, catalog));
         let refused =
@@ -212,19 +216,18 @@ fn drives(
     plan: &Plan<'_>,
     fieldbuses: &mut Fieldbuses,
 ) -> Result<Drives, Error> {
-    let mut drafts: Vec<Draft> = (0..file.section.len()).map(|position| plan.draft(position)).collect();
+    let planned = plan.machine.drives();
+    let mut drafts: Vec<Draft> = planned.iter().map(|drive| plan.draft(drive)).collect();
     let autoscans: Vec<Produced> =
         drafts.iter().map(|draft| draft.blueprint.produced[Core::AUTOSCAN].clone()).collect();
-    let applications = file
-        .section
+    let applications = planned
         .iter()
-        .enumerate()
-        .map(|(position, entry)| plan.application(position, entry, source))
+        .map(|drive| plan.application(drive, &file.section[drive.section], source))
         .collect::<Result<Vec<_>, _>>()?;
     let mut declared = Vec::new();
-    for (position, (draft, application)) in drafts.iter_mut().zip(&applications).enumerate() {
-        plan.link(position, draft, &autoscans);
-        let (catalog, writable) = (&mut draft.blueprint.catalog, draft.core.common.application.slots());
+    for ((draft, application), drive) in drafts.iter_mut().zip(&applications).zip(&planned) {
+        plan.link(drive, draft, &autoscans);
+        let (catalog, writable) = (&mut draft.blueprint.catalog, draft.core.common.application_outputs());
         declared.push(
             Declared::new(&application.diagram, catalog, &writable)
                 .map_err(|error| application.locate(error))?,
@@ -238,23 +241,34 @@ fn drives(
             );
         }
     }
+    let application_place = |section: usize| {
+        let entry = &file.section[section];
+        entry.application.as_ref().unwrap_or(&entry.name).span()
+    };
+    followers::join(plan.machine, &mut drafts).map_err(|(section, lacked)| {
+        let cause = format!("this application has no `{lacked}`, which the section's other drives follow");
+        source.error(
+            application_place(section),
+            cause,
+            "include the standard one: \"turret\", \"roll\" or \"master\"",
+        )
+    })?;
     exchanges::add(source, &file.exchange, &mut drafts, fieldbuses)?;
 
     let mut drives = (Vec::new(), Vec::new());
-    for (((Draft { mut blueprint, core, fieldbus }, declared), application), entry) in
-        drafts.into_iter().zip(declared).zip(&applications).zip(&file.section)
+    for (((Draft { mut blueprint, core, fieldbus, spindle }, declared), application), drive) in
+        drafts.into_iter().zip(declared).zip(&applications).zip(&planned)
     {
         let listing =
             declared.wire(&mut blueprint.catalog, core.tables).map_err(|error| application.locate(error))?;
         if !listing.writes(core.common.application.torque_reference) {
-            let place = entry.application.as_ref().unwrap_or(&entry.name).span();
             return Err(source.error(
-                place,
+                application_place(drive.section),
                 "no block of this application writes `torque_reference`",
                 "name one so, or include \"speed-loop\"",
             ));
         }
-        drives.0.push((blueprint, DriveDesign { core, listing, hosts: Hosts::default() }));
+        drives.0.push((blueprint, DriveDesign { core, listing, hosts: Hosts::default(), spindle }));
         drives.1.push(fieldbus);
     }
     Ok(drives)

@@ -1,8 +1,8 @@
-//! What each section asks of its motor.
+//! What each section asks of its motors.
 
 use lineshaft_control::signal::rounded;
 
-use super::model::Machine;
+use super::model::{Drive, Duty, Machine};
 use super::tuning::Tuning;
 
 /// A drive may carry this multiple of its rated current through a ramp.
@@ -10,7 +10,7 @@ const OVERLOAD: f64 = 1.5;
 /// One encoder edge may jolt a span by this share of its tension.
 const MOST_JOLT: f64 = 0.1;
 
-/// The most that a section needs, over its whole range of diameter, at top speed.
+/// The most that a drive must give, over its whole range of diameter, at top speed.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Sizing {
     /// Motor speed.
@@ -30,9 +30,10 @@ pub struct Sizing {
 }
 
 impl Sizing {
-    pub(super) fn of(machine: &Machine, position: usize) -> Self {
+    pub(super) fn of(machine: &Machine, drive: &Drive<'_>) -> Self {
+        let (position, motor, top) = (drive.section, drive.motor, machine.top_speed);
         let section = &machine.sections[position];
-        let (motor, top) = (&section.motor, machine.top_speed);
+        let drag = section.nip().map_or(0.0, |nip| nip.drag);
         let [entry, exit] =
             machine.spans_beside(position).map(|span| span.map_or(0.0, |span| machine.spans[span].tension));
         let mut sizing = Self::default();
@@ -41,9 +42,12 @@ impl Sizing {
             let speed = top / radius * motor.ratio;
             let torque = |web_speed: f64, acceleration: f64| {
                 let inertia = section.inertia(diameter, &machine.web);
-                let at_roll = (entry - exit) * radius
+                let idlers = machine.idlers_driven_by(position);
+                let idlers: f64 = idlers.map(|it| it.count as f64 * (it.drag + it.mass * acceleration)).sum();
+                let at_roll = (entry - exit + drag + idlers) * radius
+                    + section.dry_friction
                     + (section.friction * web_speed + inertia * acceleration) / radius;
-                at_roll.abs() / motor.ratio
+                drive.share * at_roll.abs() / motor.ratio
             };
             let ramps = [top / machine.ramp_time, -top / machine.quick_stop_time];
             let peak_at = |web_speed| {
@@ -72,10 +76,13 @@ impl Sizing {
         &self,
         machine: &Machine,
         tuning: &Tuning,
-        position: usize,
+        drive: &Drive<'_>,
     ) -> Vec<(String, &'static str)> {
+        if drive.duty == Duty::Spindle {
+            return Vec::new();
+        }
+        let (position, name, motor) = (drive.section, drive.name, drive.motor);
         let section = &machine.sections[position];
-        let (name, motor) = (&section.name, &section.motor);
         let percent = |share: f64| rounded((100.0 * share).round());
         let mut shortfalls = Vec::new();
         if self.speed > motor.top_speed * (1.0 + 1e-9) {
@@ -102,10 +109,10 @@ impl Sizing {
         // At standstill each edge makes the speed loop kick the roll, and the web takes the blow.
         let kick = tuning.speed_bandwidth * tuning.rest_share * section.web_per_edge();
         let (_, mass) = section.mass_range(&machine.web);
-        let spans = machine.spans_beside(position).into_iter().flatten().map(|span| machine.spans[span]);
+        let spans = machine.spans_beside(position).into_iter().flatten().map(|i| (i, machine.spans[i]));
         let jolts = spans
-            .filter(|span| span.tension > 0.0)
-            .map(|span| kick * (mass * machine.web.stiffness() / span.length).sqrt() / span.tension);
+            .filter(|(_, span)| span.tension > 0.0 && span.dancer.is_none() && drive.duty == Duty::Lead)
+            .map(|(i, span)| kick * (mass * machine.stiffness(i) / span.length).sqrt() / span.tension);
         let jolt = jolts.fold(0.0, f64::max);
         if jolt > MOST_JOLT {
             let cause = format!(

@@ -8,15 +8,19 @@ use super::model::Web;
 use crate::source::{Error, Source};
 
 /// One key of a `[web]` table.
-pub(crate) struct WebKey {
-    pub(crate) name: &'static str,
-    pub(crate) unit: &'static str,
+pub struct WebKey {
+    /// Its name.
+    pub name: &'static str,
+    /// Its SI unit.
+    pub unit: &'static str,
     /// The unit that people write it in.
     pub(crate) usual_unit: &'static str,
-    pub(crate) field: fn(&mut Web) -> &mut f64,
+    /// The field that it fills.
+    pub field: fn(&mut Web) -> &mut f64,
 }
 
-pub(crate) const WEB_KEYS: [WebKey; 6] = [
+/// Every key of a `[web]` table.
+pub const WEB_KEYS: [WebKey; 6] = [
     WebKey { name: "width", unit: "m", usual_unit: "mm", field: |web| &mut web.width },
     WebKey { name: "caliper", unit: "m", usual_unit: "um", field: |web| &mut web.caliper },
     WebKey { name: "modulus", unit: "Pa", usual_unit: "GPa", field: |web| &mut web.modulus },

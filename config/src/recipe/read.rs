@@ -63,15 +63,15 @@ impl<'a> Reader<'a> {
     }
 
     fn section(&mut self, entry: &SectionEntry) -> Result<(), Error> {
-        let sections = &self.line.machine.sections;
-        let names = sections.iter().map(|section| section.name.as_str());
+        let drives = self.line.machine.drives();
+        let names = drives.iter().map(|drive| drive.name);
         let position = self.source.position(&entry.name, "section", names)?;
         let node = LineState::drive(position);
         self.name_once(node, &entry.name)?;
         for ((key, name), given) in [(TENSION, &entry.tension), (DRAW, &entry.draw)] {
             let Some(given) = given else { continue };
             let address = self.line.setting(node, name).ok_or_else(|| {
-                let cause = format!("the section `{}` takes no `{key}`", sections[position].name);
+                let cause = format!("the section `{}` takes no `{key}`", drives[position].name);
                 let own = self.line.setpoint(position);
                 let fix = own.map_or("remove it".to_owned(), |(own, _)| format!("give its `{own}`"));
                 self.source.error(given.span(), cause, fix)

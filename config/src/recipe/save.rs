@@ -26,7 +26,7 @@ impl LineState<'_> {
         let name = self.directory.name(address);
         if !self.directory.signal(address).access.is_retained() {
             Err(format!("{name} is not a retained setting"))
-        } else if address.node > self.machine.sections.len() && self.switches().all(|n| n != address.node) {
+        } else if address.node > self.machine.drives().len() && self.switches().all(|n| n != address.node) {
             Err(format!("{name} is not a setting of the line, a drive or a limit switch"))
         } else {
             Ok(())
@@ -51,7 +51,7 @@ impl LineState<'_> {
         }
         text += &self.parameters("parameters", 0, &wanted);
         text += &self.web_table();
-        for position in 0..self.machine.sections.len() {
+        for position in 0..self.machine.drives().len() {
             text += &self.section_table(position, &mut wanted);
         }
         for node in self.switches() {

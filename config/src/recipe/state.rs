@@ -126,9 +126,8 @@ impl<'a> LineState<'a> {
 
     /// The setting by which the section at `position` now holds its span, with its key in a recipe.
     pub(super) fn setpoint(&self, position: usize) -> Option<(&'static str, Address)> {
-        let (node, control) = (Self::drive(position), self.machine.sections[position].control);
-        let by_draw =
-            self.choice(node, "mode").map_or(matches!(control, Control::Draw(_)), |mode| mode == "draw");
+        let (node, control) = (Self::drive(position), self.machine.sections.get(position)?.control);
+        let by_draw = self.choice(node, "mode").map_or(control == Control::Draw, |mode| mode == "draw");
         let (key, name) = if by_draw { DRAW } else { TENSION };
         Some((key, self.setting(node, name)?))
     }
@@ -146,11 +145,12 @@ impl<'a> LineState<'a> {
 
     /// Each tension or draw that does not suit the web, and why.
     pub(super) fn unsuited(&self) -> Vec<(Address, String)> {
-        let (machine, web) = (self.machine, self.web());
+        let web = self.web();
         // For the line file's web, the ranges of the signals say it all.
-        if !self.web_differs_from(&Self::new(machine, self.directory)) {
+        if !self.web_differs_from(&Self::new(self.machine, self.directory)) {
             return Vec::new();
         }
+        let machine = &Machine { web, ..self.machine.clone() };
         let (least, most) = (SHARES.0 * web.breaking_tension, SHARES.1 * web.breaking_tension);
         let (mut tension, mut unsuited) = (machine.upstream_tension(0), Vec::new());
         // Downstream, since a draw adds to the tension that the web brings in.
@@ -160,8 +160,8 @@ impl<'a> LineState<'a> {
                 tension = machine.spans[span].tension;
                 continue;
             };
-            let (value, side) = (self.value(address), if holder > machine.master { 1.0 } else { -1.0 });
-            tension = if key == "draw" { tension + side * value / 100.0 * web.stiffness() } else { value };
+            let value = self.value(address);
+            tension = if key == "draw" { machine.tension_at(span, value / 100.0, tension) } else { value };
             if !(least..=most).contains(&tension) && !is_same(tension, least) && !is_same(tension, most) {
                 let gives = if key == "draw" {
                     format!(" gives {} N, which", rounded(tension))

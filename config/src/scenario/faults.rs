@@ -29,5 +29,12 @@ pub const FAULTS: &[PlantFault] = &[
     fault("supply-frequency", "line_freq", None),
     fault("control-power", "control_power", Some(0.0)),
     fault("heat-sink", "heat_sink", None),
+    fault("load-cell-loss", "load_cell_error", Some(-100.0)),
+    fault("load-cell-offset", "load_cell_offset", None),
+    fault("load-cell-stuck", "load_cell_stuck", Some(1.0)),
+    fault("dancer-jam", "dancer_jammed", Some(1.0)),
+    fault("dancer-sensor-stuck", "dancer_sensor_stuck", Some(1.0)),
+    fault("slip", "grip", None),
+    fault("paste-failure", "paste_fails", Some(1.0)),
     fault("resolver-loss", "resolver_broken", Some(1.0)),
 ];

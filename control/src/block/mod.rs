@@ -1,4 +1,4 @@
-//! Control blocks, with the names and pins of the ADDvantage-32.
+//! Control blocks, with the names and pins of the ADDvantage-32, and a few of Lineshaft's own.
 //!
 //! One `block!` declaration gives a block's pins, defaults, ranges and reference text. The compiler,
 //! the listings and the docs all read that declaration.
@@ -27,6 +27,7 @@ mod statistics;
 mod tach;
 mod timer;
 mod watchdog;
+mod web;
 mod winder;
 
 pub use reference::reference_page;
@@ -55,6 +56,10 @@ const FAMILIES: &[&[&Spec]] = &[
     tach::BLOCKS,
     timer::BLOCKS,
     watchdog::BLOCKS,
+    web::roll::BLOCKS,
+    web::span::BLOCKS,
+    web::trim::BLOCKS,
+    web::winding::BLOCKS,
     winder::BLOCKS,
 ];
 

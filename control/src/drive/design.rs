@@ -11,7 +11,7 @@ use super::sequence::{Sequence, SequenceSignals};
 use super::signals::{Application, Fixtures, Machine, Neighbours, Status};
 use super::terminals::{References, Sensors};
 use super::tune::{TuneSignals, Tuner};
-use super::{Common, Drive, Hosts, Peer};
+use super::{Common, Drive, Hosts, Peer, Spindle};
 use crate::line::{Memo, Orders};
 use crate::node::{Blueprint, Device, Produced};
 use crate::program::{Listing, Program, declare_tables};
@@ -91,6 +91,8 @@ impl Core {
             a.speed_ratio,
             a.speed_trim,
             a.diameter,
+            a.length_to_stop,
+            s.stop_distance,
             sensors.current,
         ];
         let tension = [sensors.tension, a.tension_demand, a.tension_correction, a.tension_ready];
@@ -105,6 +107,7 @@ impl Core {
             s.at_zero_speed,
             s.estopped,
             s.diameter_known,
+            s.measuring,
             neighbours.supervisor_ok,
             blueprint.signals().force_count,
         ];
@@ -132,15 +135,15 @@ impl Core {
             let corrections = [application.tension_correction, application.speed_trim];
             let received = pairs.iter().filter(|(theirs, _)| corrections.contains(theirs));
             self.watched.corrections.extend(received.map(|(_, here)| (ok, *here)));
-            let [faulted, estopped, supervised] = [status.faulted, status.estopped, neighbours.supervisor_ok]
-                .map(|theirs| {
+            let [faulted, estopped, supervised, measuring] =
+                [status.faulted, status.estopped, neighbours.supervisor_ok, status.measuring].map(|theirs| {
                     let copy =
                         Signal::bit().named(format!("drive.{producer}.{}", blueprint.catalog[theirs].name));
                     let copy = blueprint.catalog.mirror(|catalog| catalog.add(copy));
                     pairs.push((theirs, copy));
                     copy
                 });
-            self.watched.peers.push(Peer { ok, faulted, estopped, supervised });
+            self.watched.peers.push(Peer { ok, faulted, estopped, supervised, measuring });
             if is_master {
                 self.watched.master_ok = Some(ok);
             }
@@ -194,6 +197,8 @@ pub struct DriveDesign {
     pub listing: Listing,
     /// Its ways in for hosts.
     pub hosts: Hosts,
+    /// Its part in a change of rolls, on a two-spindle winder.
+    pub spindle: Option<Spindle>,
 }
 
 impl DriveDesign {
@@ -210,6 +215,7 @@ impl DriveDesign {
             tuner: Tuner::new(core.tune),
             analyzer: Analyzer::new(core.analyzer.clone()),
             hosts: self.hosts.clone(),
+            spindle: self.spindle.clone(),
             written_by_hosts: Vec::with_capacity(self.hosts.most_writes()),
             powered_up: false,
             diameter_entered: false,

@@ -18,10 +18,12 @@ mod sequence;
 mod signals;
 pub mod terminals;
 mod tune;
+mod turret;
 
 pub use analyzer::CAPTURES;
 pub use design::{Core, DriveDesign};
 pub use host::Hosts;
+pub use turret::Spindle;
 
 use self::analyzer::Analyzer;
 use self::faults::Latch;
@@ -61,6 +63,12 @@ pub struct Common {
 }
 
 impl Common {
+    /// The signals of the core that an application may write.
+    pub fn application_outputs(&self) -> Vec<Slot> {
+        let References { dancer_load, dancer_lock, nip_lift, .. } = self.references;
+        [self.application.slots(), vec![dancer_load, dancer_lock, nip_lift]].concat()
+    }
+
     /// Metres of web for each radian of the motor.
     fn web_per_radian(&self, table: &Table) -> f64 {
         table[self.application.diameter] / 2.0 / table[self.machine.gear_ratio]
@@ -85,6 +93,7 @@ struct Peer {
     estopped: Slot,
     /// It hears the supervisor.
     supervised: Slot,
+    measuring: Slot,
 }
 
 #[derive(Clone, Copy)]
@@ -93,14 +102,17 @@ enum Command {
     Tune(Test),
     AcceptTune,
     AbortTune,
+    Splice,
 }
 
-const COMMANDS: [(&str, Command); 5] = [
+/// Only a spindle takes the last.
+const COMMANDS: [(&str, Command); 6] = [
     ("reset", Command::Reset),
     ("self-tune", Command::Tune(Test::LockedRotor)),
     ("rotating-tune", Command::Tune(Test::Rotating)),
     ("accept-tune", Command::AcceptTune),
     ("abort-tune", Command::AbortTune),
+    ("splice", Command::Splice),
 ];
 
 struct Drive {
@@ -114,6 +126,7 @@ struct Drive {
     tuner: Tuner,
     analyzer: Analyzer,
     hosts: Hosts,
+    spindle: Option<Spindle>,
     /// The settings that hosts wrote in this scan.
     written_by_hosts: Vec<(Slot, f64)>,
     powered_up: bool,
@@ -127,7 +140,12 @@ impl Drive {
     /// of a roll takes back the one that the supervisor has kept for it.
     fn preset_diameter(&mut self, table: &mut Table) {
         let Common { status, neighbours, machine, .. } = &self.core.common;
-        let entered = std::mem::take(&mut self.diameter_entered);
+        let gauged =
+            self.spindle.as_mut().and_then(|spindle| spindle.fresh_diameter(table, &self.core.common));
+        if let Some(diameter) = gauged {
+            table[machine.entered_diameter] = diameter;
+        }
+        let entered = std::mem::take(&mut self.diameter_entered) || gauged.is_some();
         let known = entered || table.bit(status.diameter_known);
         let heard = table.bit(neighbours.supervisor_ok);
         let handed_back = self.forgets_diameter && !known && heard && table[neighbours.kept_diameter] > 0.0;
@@ -200,6 +218,9 @@ impl Device for Drive {
         let linked = self.reference.hears_peers(scan.table);
         self.sequence.scan(scan, common, latch, &host, Readiness { busy: self.tuner.is_busy(), linked });
         self.reference.scan(scan, common, latch, &host);
+        if let Some(spindle) = &mut self.spindle {
+            spindle.scan(scan, common, &core.reference);
+        }
         self.program.cycle(scan.table);
 
         let testing = self.tuner.scan(scan, common);
@@ -232,7 +253,7 @@ impl Device for Drive {
     }
 
     fn commands(&self) -> Vec<&'static str> {
-        COMMANDS.map(|(name, _)| name).to_vec()
+        COMMANDS.map(|(name, _)| name)[..COMMANDS.len() - usize::from(self.spindle.is_none())].to_vec()
     }
 
     fn command(&mut self, command: usize, scan: &mut Scan<'_>) -> Result<Vec<(Slot, f64)>, Refusal> {
@@ -246,6 +267,9 @@ impl Device for Drive {
             Command::Tune(test) => self.tuner.start(test, scan, &self.core.common)?,
             Command::AcceptTune => return self.tuner.results(scan.table, &self.core.common),
             Command::AbortTune => self.tuner.abort(),
+            Command::Splice => {
+                self.spindle.iter_mut().try_for_each(|spindle| spindle.ask(scan.table, &self.core.common))?
+            }
         }
         Ok(Vec::new())
     }

@@ -46,6 +46,16 @@ impl Ramp {
         if speed * self.speed < 0.0 { Self::default() } else { Self { speed, ..self } }
     }
 
+    /// The travel of a stop at `rates` that begins now.
+    pub(super) fn stop_distance(self, rates: Rates) -> f64 {
+        // Where the acceleration passes zero, which is in the past if it is slowing already.
+        let time = self.acceleration / rates.jerk;
+        let peak = (self.speed + self.acceleration * time / 2.0).max(0.0);
+        let to_peak = (self.speed + self.acceleration * time / 3.0) * time;
+        let hardest = rates.down.min((peak * rates.jerk).sqrt()).max(f64::MIN_POSITIVE);
+        to_peak + peak / 2.0 * (peak / hardest + hardest / rates.jerk)
+    }
+
     fn steer(&mut self, wanted: f64, step: f64, target: f64) {
         self.acceleration += (wanted - self.acceleration).clamp(-step, step);
         let speed = self.speed + self.acceleration * CYCLE;
@@ -85,6 +95,19 @@ mod tests {
         let mut ramp = Ramp::default();
         assert!((time_to(&mut ramp, 10.0) - (10.0 / 0.5 + 0.5 / 0.25)).abs() < 0.05);
         assert!((time_to(&mut ramp, 0.0) - (10.0 / 1.0 + 1.0 / 0.25)).abs() < 0.05);
+    }
+
+    #[test]
+    fn a_stop_takes_the_distance_foretold() {
+        for (speed, acceleration) in [(10.0, 0.0), (1.0, 0.0), (3.0, 0.5), (0.2, 0.3), (8.0, -0.6)] {
+            let mut ramp = Ramp { speed, acceleration };
+            let (foretold, mut travel) = (ramp.stop_distance(RATES), 0.0);
+            while ramp.speed > 0.0 {
+                ramp.approach(0.0, RATES);
+                travel += ramp.speed * CYCLE;
+            }
+            assert!((travel - foretold).abs() < 2.0 * (speed + 1.0) * CYCLE, "{travel} against {foretold}");
+        }
     }
 
     #[test]

@@ -11,7 +11,7 @@ use crate::fault::Fault;
 use crate::node::Scan;
 use crate::profidrive::{self, Motion};
 use crate::signal::{Signal, Slot, Table, Wire};
-use crate::time::{CYCLE, Dwell};
+use crate::time::Dwell;
 
 /// How long other drives may hear a supervisor that this one does not. Its orders may have changed.
 const CUT_OFF_TIME: f64 = 0.15;
@@ -21,7 +21,7 @@ crate::signals! {
     pub struct ReferenceSignals {
         /// Speed when threading.
         thread_ref: C010 = Signal::analog("m/s").live(0.0),
-        /// Speed when jogging.
+        /// Speed when jogging. A negative one jogs the line backwards.
         jog_ref: C011 = Signal::analog("m/s").live(0.0),
         /// Time from standstill to top speed, without the rounding.
         accel_time: C012 = Signal::analog("s").live(1.0).range(0.1, 3600.0),
@@ -37,6 +37,15 @@ crate::signals! {
         run_ref: Y005 = Signal::link(Wire::Analog).to("line_setpoint"),
         /// A fault has put this drive's ramp into a quick stop, which lasts until the drive is off.
         quick_stopping: D045 = Signal::bit(),
+    }
+}
+
+impl ReferenceSignals {
+    /// The rates of ramps that take these times between standstill and top speed.
+    fn rates(&self, table: &Table, common: &Common, up_time: f64, down_time: f64) -> Rates {
+        let top = table[common.machine.top_speed];
+        let jerk = top / (up_time.min(down_time).powi(2) * table[self.rounding] / 100.0);
+        Rates { up: top / up_time, down: top / down_time, jerk }
     }
 }
 
@@ -129,6 +138,10 @@ impl Reference {
         let lateness = self.watched.master_ok.map_or(0, |ok| scan.lateness(ok));
         // Through a short gap the converter and the other drives have carried on, so the ramp catches up.
         let missed = if scan.was_given_up() { 0 } else { scan.missed };
+        let is_current = |ok| scan.table.bit(ok) && scan.lateness(ok) == 0;
+        let measuring = is_current(line.converter_ok) && scan.missed == 0;
+        let peers_measure =
+            self.watched.peers.iter().all(|peer| is_current(peer.ok) && scan.table.bit(peer.measuring));
         let table = &mut *scan.table;
         let line_on = common.orders.line_is_on(table);
         let peer_faulted = line_on && self.watched.peers.iter().any(|peer| table.bit(peer.faulted));
@@ -166,11 +179,12 @@ impl Reference {
         table[status.ramp_speed] = self.ramp.speed;
         table[status.ramp_acceleration] = self.ramp.acceleration;
         table.set_bit(status.moving, reference.speed != 0.0);
-        // A failed neighbour's speed is stale or not the web's, and a winder would learn its diameter from it.
-        if quick_stopping {
-            let a_frame_ago = reference.speed - reference.acceleration * CYCLE;
-            table[line.inner_speed] = a_frame_ago * table[line.inner_ratio];
+        if self.watched.master_ok.is_none() {
+            let rates = s.rates(table, common, table[s.accel_time], table[s.decel_time]);
+            table[status.stop_distance] = self.ramp.stop_distance(rates);
         }
+        table.set_bit(status.measuring, measuring);
+        table.set_bit(status.speeds_are_fresh, measuring && peers_measure && !quick_stopping);
     }
 
     fn advance(&mut self, table: &Table, common: &Common, line_on: bool, host: &HostOrders) {
@@ -181,8 +195,9 @@ impl Reference {
         }
         // A corner is never rounded more gently than it was begun, or a longer ramp time would overshoot.
         let mut rates = |up_time: f64, down_time: f64| {
-            self.jerk = self.jerk.max(top / (up_time.min(down_time).powi(2) * table[s.rounding] / 100.0));
-            Rates { up: top / up_time, down: top / down_time, jerk: self.jerk }
+            let rates = s.rates(table, common, up_time, down_time);
+            self.jerk = self.jerk.max(rates.jerk);
+            Rates { jerk: self.jerk, ..rates }
         };
         let normal = rates(table[s.accel_time], table[s.decel_time]);
         let quick_stop = table.bit(orders.line_quick_stop) || host.asks(Motion::QuickStop);
@@ -211,17 +226,18 @@ impl Reference {
         .into_iter()
         .find(|(enabled, _)| table.bit(*enabled) && table.bit(common.status.arm_enable))
         .map_or(0.0, |(_, speed)| table[speed]);
-        // A threaded line moves only forwards, and only as far as the supervisor allows.
+        // A threaded line moves only as far as the supervisor allows, and backwards only in a jog.
         let unsupervised = line_on && !table.bit(common.neighbours.supervisor_ok);
         // Nobody would end a jog.
         let go = table.bit(orders.line_go) && !(unsupervised && table.bit(orders.line_jog));
         let (least, most) = match (line_on, go) {
             (false, _) => (-top, top),
+            (true, true) if table.bit(orders.line_jog) => (-top, top),
             (true, true) => (0.0, top),
             (true, false) => (0.0, 0.0),
         };
         match target.clamp(least, most) {
-            target if unsupervised && target > self.ramp.speed => self.ramp.level_off(normal),
+            target if unsupervised && target > self.ramp.speed.abs() => self.ramp.level_off(normal),
             target => self.ramp.approach(target, normal),
         }
     }

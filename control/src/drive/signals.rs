@@ -1,7 +1,7 @@
 //! The signals that several parts of the drive share, and those that applications read and write.
 
 use crate::fault::Fault;
-use crate::signal::{Access, Signal};
+use crate::signal::{Access, Signal, UNBOUNDED};
 
 crate::signals! {
     /// Values to wire from, and scratch values for hosts to write.
@@ -60,6 +60,8 @@ crate::signals! {
         pos_cur_lmt: C008 = Signal::analog("%").live(150.0).range(0.0, 200.0),
         /// Limit of reverse armature current, as a share of the rated current.
         neg_cur_lmt: C009 = Signal::analog("%").live(150.0).range(0.0, 200.0),
+        /// Dry friction at the roll's shaft.
+        dry_friction: C017 = Signal::analog("N*m").live(0.0).range(0.0, 1e9),
     }
 }
 
@@ -80,6 +82,8 @@ crate::signals! {
         ramp_speed: A028 = Signal::analog("m/s"),
         /// The rate of change of `ramp_speed`.
         ramp_acceleration: A029 = Signal::analog("m/s2"),
+        /// On the master, the web that a normal stop would take from now.
+        stop_distance: A150 = Signal::analog("m"),
         /// The first of the faults that are latched now.
         fault: A030 "FAULT CODE" = Fault::signal(),
         /// The cycle in which `fault` came.
@@ -88,6 +92,8 @@ crate::signals! {
         estopped = Signal::bit().access(Access::Hidden),
         /// `diameter` has been entered or handed back since power-up, or nobody knows better.
         diameter_known = Signal::bit().access(Access::Hidden),
+        /// This cycle's measurements have arrived.
+        measuring = Signal::bit().access(Access::Hidden),
         /// Counts the changes that the drive itself has made to retained settings.
         settings_changes = Signal::whole(),
         /// A fault is latched.
@@ -116,6 +122,8 @@ crate::signals! {
         diameter_entered: D015 = Signal::bit(),
         /// High for one scan when faults are reset.
         clear_fault: D016 = Signal::bit(),
+        /// Its own speed and its neighbours' are this cycle's, and no fault is stopping the line.
+        speeds_are_fresh: D135 = Signal::bit(),
     }
 }
 
@@ -144,6 +152,12 @@ crate::signals! {
         web_break: D081 = Signal::bit(),
         /// Raises the fault `roll-end`.
         roll_end: D082 = Signal::bit(),
+        /// The tension that the held span is to have, after taper, draw and stall tension.
+        tension_target: A151 = Signal::analog("N"),
+        /// Web until a winder is empty or full.
+        length_left: A152 = Signal::analog("m").default(UNBOUNDED),
+        /// Web until the line is to stand.
+        length_to_stop: A153 = Signal::analog("m").default(UNBOUNDED),
     }
 }
 

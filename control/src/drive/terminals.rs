@@ -38,6 +38,18 @@ crate::signals! {
         contact_closed: D083 = Signal::bit().input(),
         /// A digital input.
         user[DIGITAL_INPUTS]: D020 = Signal::bit().input(),
+        /// The dancer of the span that this section holds. It rises as the dancer stores web.
+        dancer_position: A140 = Signal::analog("%").input(),
+        /// How hard this roll's nip presses, as a share of its closed load.
+        nip_load: A141 = Signal::analog("%").input(),
+        /// On a two-spindle winder, what the gauge reads of a fresh roll.
+        roll_diameter: A142 = Signal::analog("m").input(),
+        /// On a two-spindle winder, the turn since the glue line last passed the paste roll.
+        roll_angle: A143 = Signal::analog("rad").input(),
+        /// On a two-spindle winder, this spindle holds a fresh roll or core.
+        roll_ready: D130 = Signal::bit().input(),
+        /// On a two-spindle winder, the web runs on this spindle.
+        carries_web: D131 = Signal::bit().input(),
     }
 }
 
@@ -52,5 +64,15 @@ crate::signals! {
         field_reference: A021 "FLD CUR REF" = Signal::analog("%"),
         /// Edges that this tach input counts per pulse. With fewer than 4 it cannot tell direction.
         tach_edges[TACHS]: A022 = Signal::whole().default(4.0),
+        /// The tension that the dancer is loaded for. An application writes it.
+        dancer_load: A145 = Signal::analog("N"),
+        /// Clamps the dancer where it is. An application writes it.
+        dancer_lock: D132 = Signal::bit(),
+        /// Opens the nip. An application writes it.
+        nip_lift: D133 = Signal::bit(),
+        /// The share of the cycle, at its end, for which the paste roll is fired.
+        paste: A146 = Signal::analog(""),
+        /// The same for the knife.
+        knife: A147 = Signal::analog(""),
     }
 }

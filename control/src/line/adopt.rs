@@ -8,7 +8,7 @@ use super::{ANSWER_TIME, Sequencer, State, WindDown};
 use crate::fault::Fault;
 use crate::node::{Event, Scan, Severity};
 use crate::signal::{Signal, Slot, Table};
-use crate::time::Dwell;
+use crate::time::{Dwell, seconds};
 
 const ADOPTED: Event = Event::new(Severity::Notice, "line-adopted", "");
 
@@ -27,6 +27,8 @@ crate::signals! {
         fault = Signal::whole(),
         /// Its section.
         fault_section = Signal::whole(),
+        /// The web counted.
+        length = Signal::analog("m"),
     }
 }
 
@@ -111,6 +113,9 @@ impl Sequencer {
         let wind_down = [WindDown::Braking, WindDown::Slackening].get(table.choice(echo.wind_down)).copied();
         let written = table[echo.written] as u64;
         (table[s.fault], table[s.fault_section]) = (table[echo.fault], table[echo.fault_section]);
+        // The line has run on since the memo.
+        table[s.length] =
+            table[echo.length] + table[s.speed_reference] * seconds(scan.cycle.saturating_sub(written + 1));
         self.enter(state, then, scan);
         (self.wind_down, self.resetting_until) = (wind_down.unwrap_or(WindDown::Open), 0);
         if state != State::Off {
@@ -130,6 +135,7 @@ impl Sequencer {
         table[memo.state] = f64::from(self.state as u8);
         table.set_bit(memo.going_off, self.then == Some(State::Releasing));
         table[memo.wind_down] = f64::from(self.wind_down as u8);
+        table[memo.length] = table[self.signals.length];
         table[memo.fault] = table[self.signals.fault];
         table[memo.fault_section] = table[self.signals.fault_section];
         self.adoption.sent.iter_mut().for_each(|sent| *sent = scan.cycle.min(*sent));

@@ -37,6 +37,8 @@ crate::signals! {
         line_halt: D128 = Signal::bit().input(),
         /// The line's speed setpoint.
         line_setpoint: A102 = Signal::analog("m/s").input(),
+        /// The share of their tension that the spans are to hold.
+        line_tension_share: A103 = Signal::analog("%").input().default(100.0),
     }
 }
 
@@ -72,6 +74,18 @@ crate::signals! {
         jog_time = Signal::analog("s").live(5.0).range(0.1, 60.0),
         /// How long the spans may take to reach their tension.
         tension_timeout = Signal::analog("s").live(20.0).range(1.0, 600.0),
+        /// The share of their tension that the spans hold while the line stands. A start restores it first.
+        stall_tension = Signal::analog("%").live(100.0).range(20.0, 100.0),
+        /// How long the line stands before it goes to its stall tension.
+        stall_delay = Signal::analog("s").live(5.0).range(0.0, 3600.0),
+        /// Web that has passed the master. Write it to start a count.
+        length = Signal::analog("m").volatile(0.0),
+        /// The `length` that a running line stops at, or 0. The next `run` counts from 0 again.
+        stop_length = Signal::analog("m").live(0.0).range(0.0, 1e8),
+        /// The web that a normal stop would take from now.
+        stop_distance = Signal::analog("m"),
+        /// Counts the changes that the supervisor itself has made to retained settings.
+        settings_changes = Signal::whole(),
     }
 }
 
@@ -82,12 +96,13 @@ pub struct LineDesign {
     pub signals: LineSignals,
     orders: Orders,
     drives: Drives,
+    stored_diameters: Vec<(DriveView, Slot)>,
     adoption: Adoption,
 }
 
 impl LineDesign {
     /// Adds the supervisor's signals and its exchange to a new blueprint, and subscribes it to the
-    /// drives, which are given in the order that the web meets them.
+    /// drives, which are given with the sections' first, in the order that the web meets them.
     pub fn declare(blueprint: &mut Blueprint, drives: &[&Blueprint], master: usize, common: &Common) -> Self {
         let catalog = &mut blueprint.catalog;
         let signals = LineSignals::declare(catalog);
@@ -101,7 +116,7 @@ impl LineDesign {
         let mut sent = [orders.slots(), adoption.memo.slots()].concat();
 
         let (status, application) = (&common.status, &common.application);
-        let mut views = Drives::default();
+        let (mut views, mut stored_diameters) = (Drives::default(), Vec::new());
         for (position, drive) in drives.iter().enumerate() {
             let view = blueprint.catalog.mirror(DriveView::declare);
             let mut pairs = vec![
@@ -119,20 +134,34 @@ impl LineDesign {
                 (application.tension_demand, view.tension_demand),
                 (common.sensors.tension, view.tension),
                 (application.diameter, view.diameter),
+                (application.length_to_stop, view.length_to_stop),
                 (status.diameter_known, view.diameter_known),
             ];
             let echo = blueprint.catalog.mirror(Memo::declare);
             pairs.extend(common.memo.slots().into_iter().zip(echo.slots()));
             adoption.echoes.push((view.ok, echo));
             if position == master {
-                pairs.extend([(status.speed, signals.speed), (status.ramp_speed, signals.speed_reference)]);
+                pairs.extend([
+                    (status.speed, signals.speed),
+                    (status.ramp_speed, signals.speed_reference),
+                    (status.stop_distance, signals.stop_distance),
+                ]);
             }
             blueprint.consumed.push(drive.produced[Core::AUTOSCAN].subscribe(view.ok, pairs));
             views.0.push((drive.name.clone(), view));
             sent.push(view.kept_diameter);
+            let entered = &drive.catalog[common.machine.entered_diameter];
+            if !entered.access.is_retained() {
+                let stored = Signal::analog("m")
+                    .live(entered.default)
+                    .range(0.0, 2.0 * entered.max)
+                    .named(format!("diameter.{}", drive.name))
+                    .about("This winder's last diameter, which it starts from after a restart.");
+                stored_diameters.push((view, blueprint.catalog.add(stored)));
+            }
         }
         blueprint.produced.push(Produced::new(&blueprint.name, "orders", 1, &blueprint.catalog, sent));
-        Self { signals, orders, drives: views, adoption }
+        Self { signals, orders, drives: views, stored_diameters, adoption }
     }
 
     /// The subscription of the drive `name` to the orders. `supervisor` is the blueprint given to [`LineDesign::declare`].
@@ -163,6 +192,7 @@ impl LineDesign {
             signals: self.signals,
             orders: self.orders,
             drives: self.drives.clone(),
+            stored_diameters: self.stored_diameters.clone(),
             adoption: self.adoption.clone(),
             state: State::Off,
             since: 0,

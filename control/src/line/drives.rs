@@ -1,7 +1,8 @@
 //! The drives as the supervisor sees them, and the permissives that follow.
 
 use crate::fault::Fault;
-use crate::signal::{Signal, Table};
+use crate::signal::{Signal, Slot, Table, UNBOUNDED};
+use crate::time::CYCLES_PER_SECOND;
 
 /// A tension demand below this counts as released, in newtons.
 const SLACK: f64 = 0.05;
@@ -53,12 +54,33 @@ crate::signals! {
         diameter = Signal::analog("m"),
         /// See the drive's signal.
         diameter_known = Signal::bit(),
+        /// See the drive's signal.
+        length_to_stop = Signal::analog("m").default(UNBOUNDED),
         /// The last diameter that it knew. It goes back with the orders, for when the drive restarts.
         kept_diameter = Signal::analog("m"),
     }
 }
 
 impl DriveView {
+    /// Keeps a winder's diameter for its restart, and in the retained `stored` for the whole line's.
+    /// Returns whether `stored` changed, which is seldom enough to spare the disk.
+    pub(super) fn keep_diameter(&self, stored: Slot, table: &mut Table, cycle: u64) -> bool {
+        if !table.bit(self.diameter_known) {
+            if table[self.kept_diameter] == 0.0 {
+                table[self.kept_diameter] = table[stored];
+            }
+            return false;
+        }
+        let diameter = table[self.diameter];
+        table[self.kept_diameter] = diameter;
+        let due =
+            cycle.is_multiple_of(CYCLES_PER_SECOND) && (diameter - table[stored]).abs() > 0.002 * diameter;
+        if due {
+            table[stored] = diameter;
+        }
+        due
+    }
+
     pub(super) fn is_tensioned(&self, table: &Table) -> bool {
         table.bit(self.arm_enable) && table.bit(self.tension_ready)
     }
@@ -127,12 +149,10 @@ impl Drives {
         self.all_on(table, |_| false)
     }
 
-    pub(super) fn keep_diameters(&self, table: &mut Table) {
-        for (_, drive) in &self.0 {
-            if table.bit(drive.diameter_known) {
-                table[drive.kept_diameter] = table[drive.diameter];
-            }
-        }
+    /// The name of the first winder that is within `distance` of its stop diameter.
+    pub(super) fn first_ending_within(&self, table: &Table, distance: f64) -> Option<&str> {
+        let section = self.first_heard(table, |drive| table[drive.length_to_stop] <= distance)?;
+        Some(&self.0[section - 1].0)
     }
 
     /// Of the spans that are not at tension, the section with the slackest: it upsets the others.

@@ -8,13 +8,14 @@ mod design;
 mod drives;
 mod permits;
 mod state;
+mod stops;
 
 pub(crate) use adopt::Memo;
 pub use design::{LineDesign, LineSignals, Orders};
 pub use state::State;
 
 use self::adopt::Adoption;
-use self::drives::Drives;
+use self::drives::{DriveView, Drives};
 use self::state::{COMMANDS, Command};
 use crate::fault::Fault;
 use crate::node::{Device, Event, Refusal, Scan, Severity};
@@ -38,6 +39,8 @@ struct Sequencer {
     signals: LineSignals,
     orders: Orders,
     drives: Drives,
+    /// Each winder, and the setting that retains its diameter.
+    stored_diameters: Vec<(DriveView, Slot)>,
     adoption: Adoption,
     state: State,
     /// The cycle in which the state began.
@@ -195,11 +198,19 @@ impl Sequencer {
             table.set_bit(order, given);
         }
         table[o.line_setpoint] = table[self.signals.speed_setpoint];
+        table[o.line_tension_share] =
+            if self.is_stalled(table, cycle) { table[self.signals.stall_tension] } else { 100.0 };
     }
 
     /// `goal` is [`State::Stopped`] for tension alone.
     fn start(&mut self, goal: State, scan: &mut Scan<'_>) {
+        if goal == State::Running {
+            self.begin_length(scan.table);
+        }
         match (self.state, goal) {
+            (State::Stopped, _) if self.is_stalled(scan.table, scan.cycle) => {
+                self.enter(State::Tensioning, Some(goal), scan)
+            }
             (State::Off, _) => self.enter(State::Tensioning, Some(goal), scan),
             (State::Tensioning | State::Releasing, State::Stopped) => self.then = self.then.or(Some(goal)),
             (State::Tensioning | State::Releasing, _) => self.then = Some(goal),
@@ -259,10 +270,14 @@ impl Device for Sequencer {
         if self.state != State::Listening {
             self.stop_for_faults(scan);
             self.drop_unheard_start(scan);
+            self.stop_as_planned(scan);
             self.advance(scan);
             self.give_orders(scan.table, scan.cycle);
             self.write_memo(scan);
-            self.drives.keep_diameters(scan.table);
+            for (winder, stored) in &self.stored_diameters {
+                let changed = winder.keep_diameter(*stored, scan.table, scan.cycle);
+                scan.table[self.signals.settings_changes] += f64::from(changed);
+            }
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::drives::Drives;
 use super::state::{Command, State};
+use super::stops::ARRIVED;
 use crate::signal::Table;
 
 const UNHEARD: &str = "wait until it has heard the drives";
@@ -23,6 +24,11 @@ pub(super) fn check(
         (Command::Hold, _) => refuse("there is no ramp to hold"),
         (Command::Start(_), State::Faulted | State::Estopped) => refuse("give `reset` first"),
         (Command::Start(_), State::QuickStopping) => refuse("wait until it has stopped"),
+        (Command::Start(State::Running), _)
+            if let Some(name) = drives.first_ending_within(table, ARRIVED) =>
+        {
+            Err(format!("{name} is at its `stop_diameter`"))
+        }
         (Command::Start(_), State::Off) => drives.check_ready(table),
         (Command::Start(_), _) if let Some(name) = drives.first_deaf(table) => {
             Err(format!("{name} does not hear the supervisor"))

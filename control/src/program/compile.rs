@@ -33,9 +33,9 @@ impl Numbering {
     fn next(&mut self, catalog: &Catalog, group: char, from: usize) -> Number {
         // Below these are the core's own parameters.
         let start = match group {
-            'A' | 'D' => Number::new(group, 400).plus(from),
-            // A diagram has far fewer settings than pins.
-            'C' => Number::new(group, 100).plus(from / 4),
+            // A diagram has fewer outputs than pins, and far fewer settings.
+            'A' | 'D' => Number::new(group, 400).plus(from * 2 / 3),
+            'C' => Number::new(group, 100).plus(from / 6),
             _ => Number::new(group, 0).plus(from),
         };
         let next = self.0.entry(start).or_insert(start);

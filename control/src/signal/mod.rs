@@ -257,7 +257,7 @@ impl Signal {
             Kind::Whole if bounded => format!("whole numbers from {}", span()),
             Kind::Whole => "any whole number".to_owned(),
             Kind::Bit => "0 or 1".to_owned(),
-            Kind::Choice(names) => names.join(", "),
+            Kind::Choice(names) => names[..names.len().min(self.max as usize + 1)].join(", "),
             Kind::Link(Some(wire)) => format!("any {wire} signal"),
             Kind::Link(None) => "any signal".to_owned(),
         }

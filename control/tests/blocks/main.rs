@@ -1,4 +1,4 @@
-//! Every block, tested through its pins against the equations and examples of the drive's manual.
+//! Every block, tested through its pins against the drive's manual or a closed form.
 
 mod arithmetic;
 mod board;
@@ -21,4 +21,5 @@ mod statistics;
 mod tach;
 mod timer;
 mod watchdog;
+mod web;
 mod winder;

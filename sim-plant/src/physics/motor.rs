@@ -49,6 +49,7 @@ impl Circuit {
 
 pub(crate) struct Motor {
     data: line::Motor,
+    braking_slope: f64,
     torque_constant: f64,
     armature: Circuit,
     /// The armature with the braking resistor in series.
@@ -71,6 +72,7 @@ impl Motor {
         let is_dc = data.kind == MotorKind::Dc;
         Self {
             data: *data,
+            braking_slope,
             torque_constant,
             armature: Circuit::new(data.resistance, data.inductance, step),
             braking: Circuit::new(braking, data.inductance, step),
@@ -81,6 +83,13 @@ impl Motor {
             field: 0.0,
             volt_seconds: 0.0,
         }
+    }
+
+    /// Prepares it for steps of another length.
+    pub(super) fn retime(&mut self, step: f64) {
+        let Self { supply, current, field, volt_seconds, .. } = *self;
+        *self =
+            Self { supply, current, field, volt_seconds, ..Self::new(&self.data, self.braking_slope, step) };
     }
 
     /// Advances one step at `speed`, and returns the mean torque over it.

@@ -1,47 +1,71 @@
-//! The web between two rolls. Its state is its unstretched length, so its mass is conserved.
+//! The web between two sections: legs, the idlers between them, and a dancer.
 
-use lineshaft_config::line::{self, Web};
+use std::f64::consts::TAU;
+
+use lineshaft_config::line::{self, Mismatch, Web};
+
+use super::dancer::Dancer;
+use super::leg::Leg;
+use super::{after_friction, flow};
 
 pub(crate) struct Span {
-    path: f64,
-    threaded_slack: f64,
-    /// Never clamped: a loop of slack must be pulled out before tension returns.
-    unstretched: f64,
+    data: line::Span,
+    mismatch: Mismatch,
+    /// EA, but for its swing in time.
     stiffness: f64,
-    damping: f64,
     breaking_tension: f64,
-    strain: f64,
-    tension: f64,
+    legs: Vec<Leg>,
+    /// The leg with the load cell and the dancer.
+    held: usize,
+    /// The surface speed of the idler after each leg but the last.
+    pub(super) idlers: Vec<f64>,
+    pub(crate) dancer: Option<Dancer>,
     broken: bool,
 }
 
 impl Span {
-    pub(super) fn threaded(span: &line::Span, web: &Web) -> Self {
-        Self {
-            path: span.length,
-            threaded_slack: span.slack,
-            unstretched: span.length + span.slack,
-            stiffness: web.stiffness(),
-            damping: web.damping,
-            breaking_tension: web.breaking_tension,
-            strain: 0.0,
-            tension: 0.0,
+    /// `held_at_end` says that the section which holds it is the one that it leads to.
+    pub(super) fn threaded(data: &line::Span, web: &Web, held_at_end: bool) -> Self {
+        let mut span = Self {
+            data: *data,
+            mismatch: Mismatch::default(),
+            stiffness: 0.0,
+            breaking_tension: 0.0,
+            legs: vec![Leg::default(); data.legs()],
+            held: if held_at_end { data.legs() - 1 } else { 0 },
+            idlers: vec![0.0; data.legs() - 1],
+            dancer: None,
             broken: false,
+        };
+        span.refit(web, Mismatch::default());
+        span.rethread();
+        span
+    }
+
+    pub(super) fn refit(&mut self, web: &Web, mismatch: Mismatch) {
+        self.stiffness = web.stiffness() * self.data.modulus * (1.0 + mismatch.modulus_error);
+        (self.breaking_tension, self.mismatch) = (web.breaking_tension, mismatch);
+        for leg in &mut self.legs {
+            (leg.stiffness, leg.damping) = (self.stiffness, web.damping);
         }
     }
 
+    /// The tension at its load cell.
     pub(crate) fn tension(&self) -> f64 {
-        self.tension
+        self.legs[self.held].tension()
     }
 
-    /// Zero when slack or broken.
-    pub(super) fn strain(&self) -> f64 {
-        self.strain
+    pub(super) fn first(&self) -> &Leg {
+        &self.legs[0]
     }
 
-    /// The length of the loop that hangs in it.
+    pub(super) fn last(&self) -> &Leg {
+        &self.legs[self.idlers.len()]
+    }
+
+    /// The length of the loops that hang in it.
     pub(crate) fn slack(&self) -> f64 {
-        if self.broken { 0.0 } else { (self.unstretched - self.path).max(0.0) }
+        if self.broken { 0.0 } else { self.legs.iter().map(Leg::slack).sum() }
     }
 
     pub(crate) fn is_broken(&self) -> bool {
@@ -49,29 +73,87 @@ impl Span {
     }
 
     pub(crate) fn cut(&mut self) {
-        (self.broken, self.strain, self.tension) = (true, 0.0, 0.0);
+        self.broken = true;
+        self.legs.iter_mut().for_each(Leg::release);
     }
 
     pub(crate) fn rethread(&mut self) {
-        (self.broken, self.unstretched) = (false, self.path + self.threaded_slack);
+        self.broken = false;
+        self.dancer = self.data.dancer.map(Dancer::threaded);
+        self.idlers.fill(0.0);
+        let share = 1.0 / self.legs.len() as f64;
+        for (i, leg) in self.legs.iter_mut().enumerate() {
+            let stored = self.dancer.as_ref().filter(|_| i == self.held).map_or(0.0, Dancer::stored);
+            leg.thread(share * self.data.length + stored, share * self.data.slack);
+        }
     }
 
-    /// Adds unstretched web at the rate `gain` for one step.
-    pub(super) fn feed(&mut self, gain: f64, step: f64) {
+    /// Sets the modulus for this moment.
+    pub(super) fn swing(&mut self, time: f64) {
+        let Mismatch { modulus_swing, modulus_period, .. } = self.mismatch;
+        if modulus_swing > 0.0 {
+            let stiffness = self.stiffness * (1.0 + modulus_swing * (TAU * time / modulus_period).sin());
+            self.legs.iter_mut().for_each(|leg| leg.stiffness = stiffness);
+        }
+    }
+
+    /// Moves its idlers and its dancer by the present tensions.
+    pub(super) fn pull(&mut self, step: f64) {
+        if let Some(idlers) = self.data.idlers {
+            let per_newton = step / idlers.mass;
+            let drag = idlers.drag * (1.0 + self.mismatch.friction_error) * per_newton;
+            for (speed, legs) in self.idlers.iter_mut().zip(self.legs.windows(2)) {
+                *speed = after_friction(*speed + (legs[1].tension() - legs[0].tension()) * per_newton, drag);
+            }
+        }
+        if let Some(dancer) = &mut self.dancer {
+            let leg = &mut self.legs[self.held];
+            leg.lengthen(dancer.step(leg.tension(), step), step);
+        }
+    }
+
+    /// Passes web through it, given the flows at its two ends.
+    pub(super) fn feed(&mut self, mut inflow: f64, last_outflow: f64, step: f64) {
         if self.broken {
             return;
         }
-        self.unstretched += gain * step;
-        let stretch = self.path / self.unstretched;
-        let strain_rate = -stretch * gain / self.unstretched;
-        self.strain = (stretch - 1.0).max(0.0);
-        self.tension = if self.strain > 0.0 {
-            (self.stiffness * (self.strain + self.damping * strain_rate)).max(0.0)
-        } else {
-            0.0
-        };
-        if self.tension > self.breaking_tension || self.unstretched <= 0.0 {
+        let mut parted = false;
+        for i in 0..self.legs.len() {
+            let over_idler = |speed: &f64| flow(*speed, self.legs[i].strain(), self.legs[i + 1].strain());
+            let outflow = self.idlers.get(i).map_or(last_outflow, over_idler);
+            let leg = &mut self.legs[i];
+            leg.feed(inflow - outflow, step);
+            parted |= leg.tension() > self.breaking_tension || leg.is_empty();
+            inflow = outflow;
+        }
+        if parted {
             self.cut();
         }
     }
+}
+
+/// The most that a roll holds: `high ≤ capstan × low + nip`.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Grip {
+    pub(super) capstan: f64,
+    pub(super) nip: f64,
+}
+
+/// Lets web slide over the roll between two spans until the roll can hold what is left. Returns the speed
+/// of that slip, forwards.
+pub(super) fn slip(behind: &mut Span, ahead: &mut Span, grip: Grip, step: f64) -> f64 {
+    let forwards = ahead.first().tension() > behind.last().tension();
+    let (high, low) = if forwards { (ahead.first(), behind.last()) } else { (behind.last(), ahead.first()) };
+    let excess = high.tension() - grip.capstan * low.tension() - grip.nip;
+    if excess <= 0.0 {
+        return 0.0;
+    }
+    let speed = excess / (high.give(step) + grip.capstan * low.give(step));
+    let speed = if forwards { speed } else { -speed };
+    for (leg, span, gain) in [(behind.idlers.len(), behind, -speed), (0, ahead, speed)] {
+        if !span.broken {
+            span.legs[leg].feed_more(gain, step);
+        }
+    }
+    speed
 }

@@ -1,6 +1,7 @@
 //! The role that each change needs. What is not named here is the engineer's.
 
 use lineshaft_config::{Address, Directory};
+use lineshaft_control::names;
 use lineshaft_control::signal::{Access, Kind};
 use serde::Deserialize;
 
@@ -32,16 +33,18 @@ impl Role {
     /// Every role, lowest first.
     pub const ALL: [Self; 3] = [Self::Viewer, Self::Operator, Self::Engineer];
 
-    pub(crate) fn to_command(node: usize) -> Self {
-        if node == LINE { Self::Operator } else { Self::Engineer }
+    pub(crate) fn to_command(node: usize, command: &str) -> Self {
+        if node == LINE || names::normal(command) == "splice" { Self::Operator } else { Self::Engineer }
     }
 
     pub(crate) fn to_write(nodes: &Nodes, address: Address) -> Self {
         let signal = nodes.directory.signal(address);
-        let is_drive = nodes.section(address.node).is_some();
+        let is_drive = nodes.is_drive(address.node);
         let is_setpoint = match signal.name.as_str() {
-            "speed_setpoint" => address.node == LINE,
-            "tension_setpoint" | "draw" => is_drive,
+            "speed_setpoint" | "length" | "stop_length" => address.node == LINE,
+            "tension_setpoint" | "draw" | "taper" | "stop_diameter" | "dancer_setpoint" | "nip_open" => {
+                is_drive
+            }
             // A winder's is entered with each new roll. A fixed roll's is a retained calibration.
             "entered_diameter" => is_drive && signal.access == Access::Volatile,
             _ => false,
@@ -57,7 +60,7 @@ pub(crate) fn is_register(nodes: &Nodes, address: Address) -> bool {
     let name = signal.name.as_str();
     if signal.access != Access::Volatile || signal.kind != Kind::Whole {
         false
-    } else if nodes.section(address.node).is_some() {
+    } else if nodes.is_drive(address.node) {
         ["control_word", "fieldbus_reference"].contains(&name) || name.starts_with("process_in_")
     } else if nodes.slot(address.node, "host_control").is_some() {
         // A limit switch.

@@ -86,7 +86,7 @@ impl Api {
             if let (Some(slot), Ok(reading)) = (state, &reading) {
                 deed.old = self.nodes.directory.show(Address { node, slot }, reading.values[0]);
             }
-            caller.require(Role::to_command(node), &format!("the command `{}`", deed.subject))?;
+            caller.require(Role::to_command(node, &name), &format!("the command `{}`", deed.subject))?;
             // A command must not lie in wait for cycles that may come at any time.
             if reading.map(|reading| !nodes::is_running(&reading) || reading.lockstep)? {
                 return Err(self.nodes.not_running(node));

@@ -99,7 +99,7 @@ impl Api {
 
     async fn section_status(&self, node: usize, position: usize) -> Result<SectionStatus, Status> {
         let machine = &self.nodes.machine;
-        let names = ["speed", "tension", "tension_setpoint", "diameter", "current"];
+        let names = ["speed", "tension", "tension_target", "diameter", "current"];
         let [speed, tension, setpoint, diameter, current] =
             self.read_named(node, names).await?.0.map(|value| value.number);
         let holds_span = machine.held_span(position).is_some();

@@ -1,0 +1,44 @@
+//! Puts the rolls that the line last had on the stands of a simulated plant, which retains none.
+
+use lineshaft_config::{Address, Directory};
+use lineshaft_control::node::Request;
+use tokio::sync::Mutex;
+use tonic::Status;
+
+use crate::Keeper;
+use crate::nodes::LINE;
+
+/// A plant that has passed more web than this, in metres, was running before its supervisor.
+const UNMOVED: f64 = 0.05;
+
+/// The power-up of the plant that has been seen to.
+#[derive(Default)]
+pub(crate) struct PlantRolls(Mutex<Option<u64>>);
+
+impl Keeper {
+    pub(crate) async fn load_rolls(&self) -> Result<(), Status> {
+        let (nodes, mut seen) = (&self.nodes, self.plant_rolls.0.lock().await);
+        let Ok(plant) = nodes.directory.node(Directory::PLANT) else { return Ok(()) };
+        let retained = self.settings.retained().await.values;
+        // A two-spindle winder gauges whatever rolls it finds.
+        let single = nodes.machine.sections.iter().filter(|section| section.spindle.is_none());
+        let rolls: Vec<_> = single
+            .filter_map(|section| {
+                let (build, name) = (section.build()?, &section.name);
+                let stored = Address { node: LINE, slot: nodes.slot(LINE, &format!("diameter.{name}"))? };
+                let diameter = retained.get(&stored)?.clamp(build.core, build.full);
+                Some((nodes.slot(plant, &format!("{name}.new_roll"))?, diameter))
+            })
+            .collect();
+        let passed =
+            nodes.slot(plant, &format!("{}.length", nodes.machine.sections[nodes.machine.master].name));
+        let Some(passed) = passed.filter(|_| !rolls.is_empty()) else { return Ok(()) };
+        let state = nodes.read_node(plant, &[passed]).await?;
+        let is_new = *seen != Some(state.boot) && state.values.iter().all(|length| length.abs() < UNMOVED);
+        if is_new && !state.lockstep {
+            nodes.request(plant, &Request::Write(rolls)).await?;
+        }
+        *seen = Some(state.boot);
+        Ok(())
+    }
+}
