@@ -43,6 +43,13 @@ pub(crate) fn check(path: &Path) -> Outcome {
         short(tuning.tension_bandwidth),
         short(tuning.dancer_bandwidth),
     )?;
+    if machine.real.delay > 0.0 {
+        writeln!(
+            out,
+            "That allows for the {} ms that real I/O adds to a speed loop.",
+            short(1e3 * machine.real.delay)
+        )?;
+    }
     let header =
         "section|control|>tension N|>mass kg|>speed gain N*s/m|>integral time s|>tension gain mm/s per N";
     let rows = (0..machine.sections.len()).map(|position| tuning_row(&line, machine, position));

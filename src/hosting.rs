@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use lineshaft_config::Directory;
 use lineshaft_node::{Bus, LineId, PowerUp};
-use lineshaft_sim_plant::Simulation;
+use lineshaft_sim_plant::{RemoteIo, Simulation};
 
 use crate::failure::{Failure, Outcome};
 use crate::security::Credentials;
@@ -46,4 +46,11 @@ pub(crate) fn power_up(simulation: &Arc<Simulation>, position: usize, seed: u64)
     let holds_span = section.is_some_and(|section| machine.held_span(section).is_some());
     let simulation = Arc::clone(simulation);
     PowerUp { node: Box::new(move || simulation.node(position, seed)), retains, holds_span }
+}
+
+/// How to power up the plant with the line's racks wired to it.
+pub(crate) fn plant_on(simulation: &Arc<Simulation>, io: Arc<dyn RemoteIo>) -> PowerUp {
+    let simulation = Arc::clone(simulation);
+    let node = Box::new(move || simulation.plant_on(Arc::clone(&io)));
+    PowerUp { node, retains: false, holds_span: false }
 }

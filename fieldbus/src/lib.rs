@@ -11,6 +11,7 @@ pub mod modbus;
 pub mod pccc;
 mod port;
 pub mod profibus;
+pub mod remote;
 mod station;
 pub mod tcp;
 

@@ -60,6 +60,8 @@ signals! {
         time = Signal::analog("s"),
         /// The resolver has failed.
         broken = Signal::bit(),
+        /// The real I/O of its outputs is lost.
+        io_lost = Signal::bit(),
         /// Each input's level.
         level[SENSORS] = Signal::bit(),
         /// When it last rose.
@@ -116,7 +118,7 @@ impl CamSlots {
         let sensors = inputs.sensors;
         let targets = [
             &inputs.resolver[..],
-            &[inputs.resolver_time, inputs.resolver_broken],
+            &[inputs.resolver_time, inputs.resolver_broken, inputs.io_lost],
             &sensors.map(|sensor| sensor.level),
             &sensors.map(|sensor| sensor.rose_at),
             &sensors.map(|sensor| sensor.fell_at),
@@ -194,6 +196,20 @@ impl Cam {
 
     pub(crate) fn follows(&self) -> usize {
         self.slots.shaft.follows
+    }
+
+    /// The state of an output, from 0, in the middle of `cycle`. Held for the cycle, it is neither early nor late
+    /// on average.
+    pub(crate) fn is_on_midway(&self, table: &Table, output: usize, cycle: u64) -> bool {
+        let middle = seconds(cycle) + seconds(1) / 2.0;
+        self.slots.window(table.values(), cycle).is_some_and(|window| {
+            let passed = window.edges().filter(|edge| edge.output == output + 1 && edge.time <= middle);
+            passed.last().map_or(window.states >> output & 1 == 1, |edge| edge.on)
+        })
+    }
+
+    pub(crate) fn show_loss(&self, table: &mut Table, is_lost: bool) {
+        table.set_bit(self.slots.feed.io_lost, is_lost);
     }
 
     pub(crate) fn scan(&mut self, travel: &Travel, table: &mut Table, cycle: u64) {

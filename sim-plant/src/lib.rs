@@ -14,4 +14,5 @@ pub mod shake;
 mod simulation;
 
 pub use direct::Direct;
+pub use plant::RemoteIo;
 pub use simulation::Simulation;

@@ -1,15 +1,16 @@
 //! A line's nodes with the simulated plant wired to them.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use lineshaft_config::line::fieldbus::Fieldbuses;
+use lineshaft_config::line::fieldbus::{Fieldbuses, Rack, Terminal};
 use lineshaft_config::line::{Design, Machine};
 use lineshaft_config::{Directory, Line};
 use lineshaft_control::node::{Blueprint, Node};
 use lineshaft_control::signal::Slot;
 
 use crate::cams::CamSlots;
-use crate::plant::{Plant, Wiring};
+use crate::plant::{Plant, Real, RemoteIo, Wiring};
 
 /// Everything needed to power up a line on a simulated plant, any number of times.
 pub struct Simulation {
@@ -46,6 +47,9 @@ impl Simulation {
                 Design::Supervisor(_) | Design::Interface(_) => {}
             }
         }
+        for (drive, wired) in wiring.drives.iter_mut().enumerate() {
+            wired.converter.delay_by(Rack::loop_delay(&fieldbuses.racks, drive));
+        }
         let (blueprints, designs): (Vec<_>, _) = nodes.into_iter().unzip();
         let directory =
             Directory::new(blueprints.into_iter().chain([plant]).map(Arc::new).collect(), machine.web.width);
@@ -65,6 +69,24 @@ impl Simulation {
             None => Box::new(Plant::new(&self.machine, &self.wiring, &self.cams, seed)),
         };
         Node::new(Arc::clone(blueprint), device)
+    }
+
+    /// The plant at power-up, with the line's racks in place of what they stand for. It is the last node.
+    pub fn plant_on(&self, io: Arc<dyn RemoteIo>) -> Node {
+        let mut plant = Plant::new(&self.machine, &self.wiring, &self.cams, 0);
+        plant.real = Some(Real::new(io, &self.fieldbuses.racks, &self.wiring, self.cams.len()));
+        Node::new(Arc::clone(&self.directory.nodes()[self.plant()]), Box::new(plant))
+    }
+
+    /// The names of the nodes that have terminals on a rack.
+    pub fn real_nodes(&self) -> BTreeSet<String> {
+        let (drives, points) =
+            (self.machine.drives(), self.fieldbuses.racks.iter().flat_map(|rack| &rack.points));
+        let owner = |terminal: Terminal| match terminal {
+            Terminal::SwitchOutput(switch, _) => Some(self.cams[switch].shaft.name.clone()),
+            _ => terminal.drive().map(|drive| drives[drive].name.to_owned()),
+        };
+        points.filter_map(|point| owner(point.terminal)).collect()
     }
 
     /// The plant's position in the directory.

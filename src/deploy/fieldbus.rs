@@ -6,7 +6,7 @@ use lineshaft_config::line::fieldbus::{Egd, Endpoint, Listen, Network, Protocol}
 use lineshaft_sim_plant::Simulation;
 use lineshaft_supervisor::gateway;
 
-use super::plan::GRPC;
+use super::plan::{GRPC, Role};
 use crate::failure::{Failure, Outcome};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,7 +33,7 @@ pub(super) struct Served {
     pub(super) sends_back: bool,
 }
 
-/// The traffic of one node with PLCs.
+/// The traffic of one node with PLCs and racks.
 #[derive(Debug, Default)]
 pub(super) struct Traffic {
     pub(super) served: Vec<Served>,
@@ -48,12 +48,14 @@ pub(super) struct Traffic {
 }
 
 impl Traffic {
-    pub(super) fn of(simulation: &Simulation, node: usize) -> Outcome<Self> {
+    pub(super) fn of(simulation: &Simulation, node: usize, role: &Role) -> Outcome<Self> {
         let (blueprint, fieldbuses) = (&simulation.directory.nodes()[node], &simulation.fieldbuses);
         let listens: Vec<_> = fieldbuses.listens.iter().filter(|listen| listen.node == node).collect();
         let exchanges: Vec<_> =
             fieldbuses.egd.iter().filter(|egd| gateway::egd_slots(blueprint, egd).is_some()).collect();
+        let racks = if matches!(role, Role::Plant) { &fieldbuses.racks[..] } else { &[] };
         let mut traffic = Self::default();
+        racks.iter().for_each(|rack| traffic.call(Transport::Tcp, rack.address));
         listens.iter().for_each(|listen| traffic.add_server(listen));
         exchanges.iter().for_each(|egd| traffic.add_exchange(egd));
         if traffic.served.iter().any(|it| (it.transport, it.number) == (Transport::Tcp, GRPC.number)) {
@@ -65,8 +67,8 @@ impl Traffic {
         for warning in &mut traffic.warnings {
             *warning = format!("{}: {warning}", blueprint.name);
         }
-        traffic.signature = (listens.len() + exchanges.len() > 0)
-            .then(|| crc32fast::hash(format!("{listens:?} {exchanges:?}").as_bytes()));
+        traffic.signature = (listens.len() + exchanges.len() + racks.len() > 0)
+            .then(|| crc32fast::hash(format!("{listens:?} {exchanges:?} {racks:?}").as_bytes()));
         Ok(traffic)
     }
 

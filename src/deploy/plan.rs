@@ -91,7 +91,7 @@ impl<'a> Plan<'a> {
                 },
                 name => (Role::Node, format!("node-{}", namer.name(name))),
             };
-            let traffic = Traffic::of(simulation, position)?;
+            let traffic = Traffic::of(simulation, position, &role)?;
             parts.push(Part { role, identity: node.name.clone(), component, traffic });
         }
         Ok(Self {

@@ -1,6 +1,7 @@
-//! The fieldbus servers of a process, and the commands that describe them.
+//! The fieldbus servers and the real I/O of a process, and the commands that describe them.
 
 mod describe;
+mod racks;
 
 use lineshaft_config::line::fieldbus::Endpoint;
 use lineshaft_fieldbus::Station;
@@ -11,6 +12,7 @@ use lineshaft_supervisor::gateway::{self, Gateway};
 use tokio::runtime::{Handle, Runtime};
 
 pub(crate) use self::describe::{FieldbusCommand, print};
+pub(crate) use self::racks::Racks;
 use crate::failure::{Failure, Outcome};
 use crate::security::Security;
 

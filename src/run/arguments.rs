@@ -11,6 +11,9 @@ use crate::security::Security;
 pub(crate) struct RunArguments {
     /// The line file. Without it, a built-in demo starts by itself
     pub(crate) line: Option<PathBuf>,
+    /// Leave the line's real I/O alone, and simulate what is wired to it
+    #[arg(long)]
+    pub(crate) simulate_io: bool,
     #[command(flatten)]
     pub(crate) serving: Serving,
     #[command(flatten)]

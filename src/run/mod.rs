@@ -29,6 +29,7 @@ use self::signals::StopSignals;
 use self::web::Web;
 
 use crate::failure::{Failure, Outcome};
+use crate::fieldbus::Racks;
 use crate::security::{Holder, Security};
 use crate::{check, fieldbus, hosting, init};
 
@@ -45,6 +46,8 @@ struct Part<'a> {
     /// How to serve the console, if it hosts the supervisor.
     serving: Option<&'a Serving>,
     duty: Duty,
+    /// Whether the line's racks are in use.
+    has_real_io: bool,
     security: &'a Security,
 }
 
@@ -59,7 +62,7 @@ fn state_folder(serving: &Serving, simulation: &Simulation) -> PathBuf {
 }
 
 /// `lineshaft run`.
-pub(crate) fn whole_line(RunArguments { line, serving, security }: &RunArguments) -> Outcome {
+pub(crate) fn whole_line(RunArguments { line, simulate_io, serving, security }: &RunArguments) -> Outcome {
     let (simulation, duty) = match line {
         Some(path) => (load(path)?, Duty::WholeLine),
         None => (
@@ -79,7 +82,8 @@ pub(crate) fn whole_line(RunArguments { line, serving, security }: &RunArguments
         _ => Some(FREE_PORT),
     };
     let nodes = simulation.directory.nodes().iter().map(|node| address(&node.name)).enumerate().collect();
-    Part { simulation, nodes, router: None, state, serving: Some(serving), duty, security }.run()
+    let has_real_io = !simulate_io && !simulation.fieldbuses.racks.is_empty();
+    Part { simulation, nodes, has_real_io, router: None, state, serving: Some(serving), duty, security }.run()
 }
 
 /// `lineshaft supervisor`.
@@ -113,6 +117,7 @@ impl<'a> Part<'a> {
     ) -> Outcome<Self> {
         let nodes = vec![(simulation.directory.node(name)?, grpc)];
         Ok(Self {
+            has_real_io: !simulation.fieldbuses.racks.is_empty(),
             simulation,
             nodes,
             router: Some(&joining.router),
@@ -184,8 +189,16 @@ impl<'a> Part<'a> {
         let bus = bus?;
         let membership = self.router.map(|_| Membership::claim(&bus, own)).transpose()?;
 
-        let power_ups =
-            self.nodes.iter().map(|(node, _)| hosting::power_up(&self.simulation, *node, 0)).collect();
+        let conducts = self.nodes.iter().any(|(node, _)| self.name(*node) == Directory::PLANT);
+        let mut racks = (conducts && self.has_real_io)
+            .then(|| Racks::new(&self.simulation.fieldbuses.racks))
+            .transpose()?;
+        let power_up =
+            |(node, _): &(usize, _)| match racks.as_ref().filter(|_| self.name(*node) == Directory::PLANT) {
+                Some(racks) => hosting::plant_on(&self.simulation, racks.io()),
+                None => hosting::power_up(&self.simulation, *node, 0),
+            };
+        let power_ups = self.nodes.iter().map(power_up).collect();
         let host = Host::start(power_ups, &bus, runtime.handle())?;
         let nodes =
             Nodes::new(self.simulation.machine.clone(), self.simulation.directory.clone(), bus.client());
@@ -212,8 +225,12 @@ impl<'a> Part<'a> {
         for serving in fieldbuses.start(&self.simulation, &apis, &host, runtime)? {
             screen.note(&serving);
         }
+        for rack in racks.iter_mut().flat_map(|racks| racks.start(&nodes, runtime)) {
+            screen.note(&rack);
+        }
         let console = web.zip(apis.first()).map(|(web, api)| {
-            (Console::new(api.clone(), self.simulation.designs.clone(), self.simulation.signature), web)
+            let real = if self.has_real_io { self.simulation.real_nodes() } else { Default::default() };
+            (Console::new(api.clone(), self.simulation.designs.clone(), self.simulation.signature, real), web)
         });
         let attendant =
             Attendant { services, console, keeper, signals, screen: screen.clone(), duty: self.duty };
@@ -229,14 +246,15 @@ impl<'a> Part<'a> {
                 result
             }
         });
-        let conducts = self.nodes.iter().any(|(node, _)| self.name(*node) == Directory::PLANT);
         if conducts { clock::pace(&host, &bus, &stop) } else { clock::follow(&host, &bus, &stop) }?;
+        drop(racks);
         runtime.block_on(attending).unwrap_or_else(|error| Err(Failure::Failed(error.to_string())))
     }
 
     fn heading(&self) -> String {
         let what = match self.duty {
             Duty::Demo => "Simulating the built-in demo".to_owned(),
+            Duty::WholeLine if self.has_real_io => format!("Running {}", self.simulation.machine.name),
             Duty::WholeLine => format!("Simulating {}", self.simulation.machine.name),
             Duty::OnePart => "Joined".to_owned(),
         };

@@ -5,5 +5,6 @@ mod support;
 
 mod files;
 mod maps;
+mod real_io;
 
 const CONVERTER: &str = include_str!("../../lines/converter/line.toml");

@@ -180,14 +180,14 @@ impl Plan<'_> {
         ];
         for (span, [tension, demand, correction]) in machine.spans_beside(position).into_iter().zip(targets) {
             if let Some(span) = span {
-                want(
-                    machine.holder(span),
-                    &[
-                        (common.sensors.tension, tension),
-                        (theirs.tension_demand, demand),
-                        (theirs.tension_correction, correction),
-                    ],
-                );
+                want(machine.holder(span), &[(common.sensors.tension, tension)]);
+                // Torque for a tension that the roll does not bear would only speed it up.
+                if machine.real.feels(position, span) {
+                    want(
+                        machine.holder(span),
+                        &[(theirs.tension_demand, demand), (theirs.tension_correction, correction)],
+                    );
+                }
             }
         }
         match machine.held_span(position) {

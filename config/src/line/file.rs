@@ -4,7 +4,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::exchanges::ExchangeEntry;
-use super::fieldbus::ListenEntry;
+use super::fieldbus::{ListenEntry, RackEntry};
 use super::model::{Drive, Duty};
 use crate::application::{BlockEntry, CalibrationEntry};
 use crate::scalar::{Entries, Scalar};
@@ -40,6 +40,8 @@ pub(super) struct LineFile {
     pub(super) interface: Vec<InterfaceEntry>,
     #[serde(default)]
     pub(super) listen: Vec<Spanned<ListenEntry>>,
+    #[serde(default)]
+    pub(super) io: Vec<RackEntry>,
 }
 
 /// The keys that belong to one drive, in whichever table they are.

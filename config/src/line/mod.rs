@@ -37,7 +37,7 @@ pub use tuning::Tuning;
 pub use web::{WEB_KEYS, WebKey};
 
 use self::drive::{Draft, Pace, Plan};
-use self::fieldbus::Fieldbuses;
+use self::fieldbus::{Fieldbuses, Rack};
 use self::file::LineFile;
 use crate::application;
 use crate::directory::Directory;
@@ -101,9 +101,13 @@ impl Line {
         let source = &Rc::new(source);
         let file: LineFile = source.parse()?;
         let mut reader = machine::Reader { source, warnings: Vec::new() };
-        let machine = reader.machine(&file)?;
+        let mut machine = reader.machine(&file)?;
+        let switches = file.pls.iter().map(|entry| entry.name.get_ref().as_str()).collect();
+        let racks;
+        (racks, machine.real) = Rack::read_all(source, &file.io, &machine, switches)?;
         let mut warnings = reader.warnings;
         let tuning = Tuning::of(&machine);
+        warnings.extend(file.io.first().and_then(|rack| rack.doubt(source, &machine, &tuning)));
         let sizing: Vec<Sizing> = machine.drives().iter().map(|drive| Sizing::of(&machine, drive)).collect();
         for (sizing, drive) in sizing.iter().zip(machine.drives()) {
             let (shortfalls, motor) =
@@ -118,7 +122,7 @@ impl Line {
             tension_time: source.measure_or(&file.tension_time, 2.0, "s", 0.1..=15.0)?,
         };
 
-        let mut fieldbuses = Fieldbuses::default();
+        let mut fieldbuses = Fieldbuses { racks, ..Fieldbuses::default() };
         let mut nodes = nodes(source, &file, &Plan { machine: &machine, tuning, pace }, &mut fieldbuses)?;
         fieldbuses.read(source, &file.listen, &machine, &mut nodes)?;
         let signature = signature(&machine, &nodes);

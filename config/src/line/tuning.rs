@@ -23,6 +23,8 @@ const CRAWL_EDGES: f64 = 16.0;
 const TENSION_FILTER: f64 = 0.05;
 /// A frame to the converter, half a cycle of hold, and half a cycle of averaging in the tach.
 const LOOP_DELAY: f64 = 2.0 * CYCLE;
+/// The crossover of a loop through real I/O, times all its delay. It leaves a phase margin of about 47°.
+const FASTEST_THROUGH_IO: f64 = 0.5;
 /// The speed loops stay stable on a web with only this share of the stated damping.
 const TRUSTED_DAMPING: f64 = 0.5;
 /// And with rolls a fifth lighter than the line file says, on a web that is 30 % stiffer.
@@ -57,6 +59,8 @@ pub struct Tuning {
 struct Path {
     /// In cycles.
     lead: f64,
+    /// That of sampling, and of any real I/O.
+    delay: f64,
     /// The converter's.
     lag: f64,
 }
@@ -64,7 +68,7 @@ struct Path {
 impl Path {
     /// The share of the loop's gain that damps a swing at `mode`. A negative one feeds it.
     fn damping(self, mode: f64, bandwidth: f64) -> f64 {
-        let phase = mode * LOOP_DELAY + (mode * self.lag).atan();
+        let phase = mode * self.delay + (mode * self.lag).atan();
         let in_phase = 1.0 + self.lead * (1.0 - (mode * CYCLE).cos());
         let ahead = self.lead * (mode * CYCLE).sin() - bandwidth / 4.0 / mode;
         (in_phase * phase.cos() + ahead * phase.sin()) / (mode * self.lag).hypot(1.0)
@@ -89,13 +93,16 @@ impl Tuning {
     fn with_lead(machine: &Machine, lead: f64) -> Self {
         let highest_mode = machine.highest_mode();
         let motors = machine.sections.iter().flat_map(Section::motors);
-        let path = Path { lead, lag: motors.map(|motor| motor.current_lag).fold(0.0, f64::max) };
+        let lag = motors.map(|motor| motor.current_lag).fold(0.0, f64::max);
+        let path = Path { lead, delay: LOOP_DELAY + machine.real.delay, lag };
+        let for_io = (machine.real.delay > 0.0).then(|| FASTEST_THROUGH_IO / (path.delay + lag));
         let for_shafts =
-            machine.sections.iter().map(|section| fastest_on_shafts(section, &machine.web, lead));
-        let fastest = for_shafts.fold(FASTEST_SPEED_LOOP, f64::min);
+            machine.sections.iter().map(|section| fastest_on_shafts(section, &machine.web, path));
+        let fastest = for_shafts.chain(for_io).fold(FASTEST_SPEED_LOOP, f64::min);
+        let path_on_web = Path { delay: LOOP_DELAY + machine.real.delay_on_web(), ..path };
         // The rate at which a mode dies away, per second.
         let decay = |mode: f64, bandwidth: f64, web_damping: f64| {
-            (web_damping * mode * mode + GAIN_MARGIN * bandwidth * path.damping(mode, bandwidth)) / 2.0
+            (web_damping * mode * mode + GAIN_MARGIN * bandwidth * path_on_web.damping(mode, bandwidth)) / 2.0
         };
         let modes = |bandwidth: f64| {
             let rising = std::iter::successors(Some(bandwidth), |mode| Some(mode * 1.02));
@@ -135,17 +142,17 @@ impl Tuning {
 ///
 /// The gain suits the whole roll, but in the backlash, and at the shaft's own frequency, it acts on the
 /// rotor alone.
-fn fastest_on_shafts(section: &Section, web: &Web, lead: f64) -> f64 {
+fn fastest_on_shafts(section: &Section, web: &Web, path: Path) -> f64 {
     let whole = section.inertia(section.largest_diameter(), web);
     let limit = |(motor, share): (&Motor, f64)| {
         let (shaft, rotor, lag) = (motor.shaft?, motor.inertia_at_roll(), motor.current_lag);
         let load = share * whole - rotor;
-        let in_backlash = FASTEST_BARE_ROTOR / (LOOP_DELAY + lag) * rotor / (share * whole);
+        let in_backlash = FASTEST_BARE_ROTOR / (path.delay + lag) * rotor / (share * whole);
         // Where the delay makes the loop feed the swing, the shaft's damping must outweigh it twice.
         let mode = (shaft.stiffness * (1.0 / rotor + 1.0 / load.max(0.01 * rotor))).sqrt();
         let damping = 2.0 * shaft.damping * mode * mode / (shaft.stiffness / rotor).sqrt();
         let feeding =
-            [0.85, 1.0, 1.15].map(|off| -Path { lead, lag }.damping(off * mode, 0.0) * load / rotor);
+            [0.85, 1.0, 1.15].map(|off| -Path { lag, ..path }.damping(off * mode, 0.0) * load / rotor);
         let swinging = TRUSTED_DAMPING * damping / feeding.into_iter().fold(1e-9, f64::max);
         Some(in_backlash.min(swinging))
     };

@@ -201,6 +201,9 @@ fn check_diameter(
 
 impl Device for Drive {
     fn scan(&mut self, scan: &mut Scan<'_>) {
+        if scan.table.bit(self.core.common.sensors.io_lost) {
+            scan.table.set_bit(self.core.common.neighbours.converter_ok, false);
+        }
         let host = self.serve_hosts(scan);
         self.preset_diameter(scan.table);
         let Self { core, latch, .. } = self;

@@ -50,6 +50,8 @@ crate::signals! {
         roll_ready: D130 = Signal::bit().input(),
         /// On a two-spindle winder, the web runs on this spindle.
         carries_web: D131 = Signal::bit().input(),
+        /// The real I/O of this drive is stale, so that `converter_ok` is 0.
+        io_lost: D134 = Signal::bit().input(),
     }
 }
 

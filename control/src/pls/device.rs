@@ -45,7 +45,10 @@ enum Fault {
 impl Fault {
     fn event(self) -> Event {
         let (name, advice) = match self {
-            Self::PlantLost => ("plant-lost", "The resolver's samples stopped. Check the link, then reset."),
+            Self::PlantLost => (
+                "plant-lost",
+                "The resolver's samples stopped, or real I/O is lost. Check the link, then reset.",
+            ),
             Self::Resolver => ("resolver-fault", "Check the resolver, its cable and its speed, then reset."),
             Self::EdgeOverflow => ("edge-overflow", "Use longer stitches or a lower speed, then reset."),
         };
@@ -126,7 +129,7 @@ impl Pls {
         let stamp = table[plant.resolver_time];
         let tick = if stamp > 0.0 { (stamp / TICK).round() as i64 } else { now };
         let before = self.shaft.take();
-        if !table.bit(plant.plant_ok) || tick.abs_diff(now) > LONGEST_GAP as u64 {
+        if !table.bit(plant.plant_ok) || table.bit(plant.io_lost) || tick.abs_diff(now) > LONGEST_GAP as u64 {
             if self.plant_seen {
                 self.trip(Fault::PlantLost, scan);
             }

@@ -35,6 +35,8 @@ pub struct PlantSlots {
     pub resolver_time: Slot,
     /// Whether the resolver or its cable has failed.
     pub resolver_broken: Slot,
+    /// Whether the real I/O that its outputs are wired to is lost.
+    pub io_lost: Slot,
     /// Inputs 1 to 8.
     pub sensors: [SensorSlots; SENSORS],
 }
@@ -49,6 +51,8 @@ crate::signals! {
         resolver_time = Signal::analog("s").input(),
         /// Whether the resolver or its cable has failed.
         resolver_broken = Signal::bit().input(),
+        /// Whether the real I/O that its outputs are wired to is lost.
+        io_lost = Signal::bit().input(),
         /// Going high does what the `reset` command does.
         fault_reset = Signal::bit().input(),
         /// The outputs that work only while the line holds tension and is in no quick stop, as a mask.
@@ -168,8 +172,8 @@ impl Signals {
                 fell_at: input.add("fell_at", Signal::analog("s").input(), "When it last went low."),
             }
         });
-        let Common { plant_ok, resolver, resolver_time, resolver_broken, .. } = common;
-        let plant = PlantSlots { plant_ok, resolver, resolver_time, resolver_broken, sensors };
+        let Common { plant_ok, resolver, resolver_time, resolver_broken, io_lost, .. } = common;
+        let plant = PlantSlots { plant_ok, resolver, resolver_time, resolver_broken, io_lost, sensors };
         Self { common, orders: catalog.mirror(Orders::declare), plant, positions, outputs, inputs }
     }
 

@@ -35,6 +35,8 @@ pub(crate) struct Contact {
     /// The roll that the web runs on.
     pub(crate) roll: usize,
     grip: Option<Grip>,
+    /// Whether the roll is spared the tension behind it and ahead of it, as a real one is a simulated web's.
+    spared: [bool; 2],
     /// The web's speed less the roll's.
     pub(crate) slip: f64,
     /// The web that has passed.
@@ -71,9 +73,14 @@ impl Physics {
             }
         }
         let threaded = |(i, span)| Span::threaded(span, &machine.web, machine.holder(i) > i);
+        let spared = |section| {
+            machine
+                .spans_beside(section)
+                .map(|span| span.is_some_and(|span| !machine.real.feels(section, span)))
+        };
         let mut physics = Self {
             contacts: (0..machine.sections.len())
-                .map(|roll| Contact { roll, ..Contact::default() })
+                .map(|roll| Contact { roll, spared: spared(roll), ..Contact::default() })
                 .collect(),
             spans: machine.spans.iter().enumerate().map(threaded).collect(),
             missed_splices: Vec::with_capacity(turrets.len()),
@@ -142,8 +149,8 @@ impl Physics {
         let mut behind: Option<&Span> = None;
         for (i, contact) in self.contacts.iter().enumerate() {
             let ahead = self.spans.get(i);
-            let pull = ahead.map_or(0.0, |span| span.first().tension())
-                - behind.map_or(0.0, |span| span.last().tension());
+            let pull = ahead.filter(|_| !contact.spared[1]).map_or(0.0, |span| span.first().tension())
+                - behind.filter(|_| !contact.spared[0]).map_or(0.0, |span| span.last().tension());
             let threaded = ahead.or(behind).is_some_and(|span| !span.is_broken());
             self.rolls[contact.roll].step(pull, threaded, step);
             behind = ahead;

@@ -1,5 +1,7 @@
 //! What one drive is wired to: its converter, its encoders and its terminals.
 
+use std::collections::VecDeque;
+
 use lineshaft_config::line::Motor;
 use lineshaft_control::drive::terminals::{ANALOG_INPUTS, DIGITAL_INPUTS, References, Sensors, TACHS};
 use lineshaft_control::drive::{Common, Core};
@@ -58,6 +60,10 @@ pub(crate) struct Converter {
     encoders: [Encoder; TACHS],
     /// The motor's angle at the last sample.
     angle: f64,
+    /// The speed of the real motor, if there is one and it is known.
+    pub(super) real_speed: Option<f64>,
+    /// Current references on their way through remote I/O, one for each cycle of its delay.
+    under_way: VecDeque<f64>,
 }
 
 impl Converter {
@@ -78,6 +84,8 @@ impl Converter {
             dropped: catalog.mirror(|catalog| catalog.add(Signal::bit())),
             encoders: std::array::from_fn(|_| Encoder::new(motor.encoder_pulses)),
             angle: 0.0,
+            real_speed: None,
+            under_way: VecDeque::new(),
         };
         let readings = Produced::new(&plant.name, &drive.name, 1, catalog, converter.sensors.slots());
         let sensors = converter.sensors.slots().into_iter().zip(common.sensors.slots());
@@ -94,15 +102,36 @@ impl Converter {
         table.bit(self.drive_ok)
     }
 
+    /// Makes the model as late to act as it would be through remote I/O.
+    pub(crate) fn delay_by(&mut self, seconds: f64) {
+        self.under_way.resize((seconds / CYCLE).round() as usize, 0.0);
+    }
+
+    /// Whether the run contact may be closed in this cycle.
+    fn watch(&self, table: &mut Table) -> bool {
+        let asked = table.bit(self.references.m_contactor);
+        let is_lost = !table.bit(self.drive_ok) || table.bit(self.sensors.io_lost);
+        table.set_bit(self.dropped, is_lost || (table.bit(self.dropped) && asked));
+        asked && !table.bit(self.dropped)
+    }
+
+    /// What a real converter gets for `reference`. The watchdog stands before it too.
+    pub(super) fn output(&self, table: &mut Table, reference: Slot) -> f64 {
+        let drives_motor =
+            [self.references.m_contactor, self.references.current_reference].contains(&reference);
+        if drives_motor && !self.watch(table) { 0.0 } else { table[reference] }
+    }
+
     /// Supplies the motor for this cycle, and shows it as it is at the cycle's start.
-    pub(super) fn supply(&self, table: &mut Table, drivetrain: &mut Drivetrain) {
+    pub(super) fn supply(&mut self, table: &mut Table, drivetrain: &mut Drivetrain) {
+        let mut current = table[self.references.current_reference];
+        if let Some(arrived) = self.under_way.pop_front() {
+            self.under_way.push_back(std::mem::replace(&mut current, arrived));
+        }
         let (s, references, motor) = (&self.signals, &self.references, &mut drivetrain.motor);
-        let asked = table.bit(references.m_contactor);
-        table.set_bit(self.dropped, !table.bit(self.drive_ok) || (table.bit(self.dropped) && asked));
         motor.supply = Supply {
-            contact: asked && !table.bit(self.dropped) && table.bit(s.control_power),
-            current: table[references.current_reference]
-                + table[s.current_error] / 100.0 * self.motor.current,
+            contact: self.watch(table) && table.bit(s.control_power),
+            current: current + table[s.current_error] / 100.0 * self.motor.current,
             field: table[references.field_reference] / 100.0,
             field_limits: (table[s.field_least] / 100.0, table[s.field_most] / 100.0),
             mains: table[s.supply_volts] / 100.0,
@@ -115,7 +144,10 @@ impl Converter {
         let (s, sensors, angle) = (&self.signals, &self.sensors, drivetrain.motor_angle());
         let turned = angle - std::mem::replace(&mut self.angle, angle);
         for (tach, encoder) in self.encoders.iter_mut().enumerate() {
-            encoder.turn(turned * table[s.tach_gain[tach]] / 100.0, table[self.references.tach_edges[tach]]);
+            // No injected fault may falsify the feedback of a real motor.
+            let seen =
+                self.real_speed.map_or(turned * table[s.tach_gain[tach]] / 100.0, |speed| speed * CYCLE);
+            encoder.turn(seen, table[self.references.tach_edges[tach]]);
             table[sensors.tach_count[tach]] = encoder.count;
             table[sensors.tach_edge_age[tach]] = encoder.edge_age;
         }

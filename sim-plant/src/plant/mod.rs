@@ -1,6 +1,7 @@
 //! The plant as a device: references in, physics, sensors out.
 
 mod converter;
+mod real;
 mod roll;
 mod section;
 
@@ -11,6 +12,8 @@ use lineshaft_control::signal::{Signal, Slot, Table};
 use lineshaft_control::time::TICKS_PER_CYCLE;
 
 use self::converter::Converter;
+pub(crate) use self::real::Real;
+pub use self::real::RemoteIo;
 use self::roll::RollSlots;
 use self::section::SectionSlots;
 use crate::cams::{Cam, CamSlots, Travel};
@@ -75,6 +78,16 @@ impl Wiring {
         self.drives.push(Wired { converter, roll, drivetrain });
     }
 
+    /// Has the model follow a real motor. Without a `speed`, the drive's I/O is lost.
+    fn follow(&mut self, table: &mut Table, drive: usize, speed: Option<f64>) {
+        let Wired { converter, roll, drivetrain } = &mut self.drives[drive];
+        converter.real_speed = speed.map(|speed| speed.clamp(-roll::FASTEST, roll::FASTEST));
+        table.set_bit(converter.sensors.io_lost, speed.is_none());
+        if *drivetrain == 0 {
+            self.rolls[*roll].0.impose(table, converter.real_speed);
+        }
+    }
+
     /// The bit that breaks each span.
     pub(crate) fn web_breaks(&self) -> impl Iterator<Item = (usize, Slot)> {
         self.sections.iter().filter_map(SectionSlots::web_break)
@@ -88,6 +101,7 @@ pub(crate) struct Plant {
     physics: Physics,
     cams: Vec<(Cam, Travel)>,
     noise: Noise,
+    pub(crate) real: Option<Real>,
 }
 
 impl Plant {
@@ -98,20 +112,21 @@ impl Plant {
             physics: Physics::new(machine),
             cams: cams.iter().map(|slots| (Cam::new(slots.clone()), Travel::default())).collect(),
             noise: Noise::new(seed),
+            real: None,
         }
     }
 
     /// Takes the drives' outputs. The true values that it shows are those at the start of the cycle, which is
     /// when the drives' were sampled.
     fn load(&mut self, table: &mut Table) {
-        let (Wiring { drives, rolls, sections, .. }, physics) = (&self.wiring, &mut self.physics);
-        for wired in drives {
+        let (Wiring { drives, rolls, sections, .. }, physics) = (&mut self.wiring, &mut self.physics);
+        for wired in drives.iter_mut() {
             wired.converter.supply(table, &mut physics.rolls[wired.roll].drivetrains[wired.drivetrain]);
         }
         for ((slots, drive), roll) in rolls.iter().zip(&mut physics.rolls) {
             slots.load(table, roll, table.bit(drives[*drive].converter.references.nip_lift));
         }
-        for (section, wired) in sections.iter().zip(drives) {
+        for (section, wired) in sections.iter().zip(&*drives) {
             section.load(table, physics, &wired.converter.references);
         }
         let now = physics.time();
@@ -154,7 +169,11 @@ impl Plant {
         for (span, web_break) in self.wiring.web_breaks() {
             if self.physics.spans[span].is_broken() && !scan.table.bit(web_break) {
                 scan.table.set_bit(web_break, true);
-                scan.record(WEB_BROKE.about(web_break));
+                // Beside a real web, the model's is of no account.
+                let load_cell = self.wiring.drives[self.machine.holder(span)].converter.sensors.tension;
+                if !self.real.as_ref().is_some_and(|real| real.measures(load_cell)) {
+                    scan.record(WEB_BROKE.about(web_break));
+                }
             }
         }
     }
@@ -162,6 +181,9 @@ impl Plant {
 
 impl Device for Plant {
     fn scan(&mut self, scan: &mut Scan<'_>) {
+        if let Some(real) = &mut self.real {
+            real.swap(scan.table, &mut self.wiring, &self.cams, scan.cycle);
+        }
         self.load(scan.table);
         for tick in 0..=TICKS_PER_CYCLE as usize {
             if tick > 0 {
@@ -174,6 +196,9 @@ impl Device for Plant {
         self.sample(scan.table);
         for (cam, travel) in &mut self.cams {
             cam.scan(travel, scan.table, scan.cycle);
+        }
+        if let Some(real) = &self.real {
+            real.sample(scan.table, &self.cams);
         }
         self.report_breaks(scan);
     }

@@ -9,6 +9,9 @@ use lineshaft_control::signals;
 
 use crate::physics::{Load, Roll};
 
+/// No motor turns faster, in rad/s.
+pub(super) const FASTEST: f64 = 1e4;
+
 signals! {
     /// A roll as it truly is, and what can be done to it.
     struct RollSignals {
@@ -23,7 +26,7 @@ signals! {
         /// The roll turns at `imposed_speed`, whatever acts on it.
         is_imposed = Signal::bit().volatile(0.0),
         /// The speed of its motor while `is_imposed`.
-        imposed_speed = Signal::analog("rad/s").volatile(0.0).range(-1e4, 1e4),
+        imposed_speed = Signal::analog("rad/s").volatile(0.0).range(-FASTEST, FASTEST),
     }
 }
 
@@ -63,6 +66,12 @@ impl RollSlots {
         });
         let grip = section.traction.map(|_| catalog.within(name, TractionSignals::declare).grip);
         Self { signals, ratio: section.motor.ratio, new_roll, grip }
+    }
+
+    /// Has its motor turn at `speed`, or else as the model would.
+    pub(super) fn impose(&self, table: &mut Table, speed: Option<f64>) {
+        table.set_bit(self.signals.is_imposed, speed.is_some());
+        table[self.signals.imposed_speed] = speed.unwrap_or(0.0);
     }
 
     /// Loads the roll for this cycle, and shows it as it is at the cycle's start.

@@ -47,11 +47,8 @@ export function shell(pages, current, redraw) {
 }
 
 function simulationMark() {
-  const count = simulated().length;
-  return (
-    count > 0 &&
-    h("span", { class: "simulated" }, count < line.machine.sections.length ? "Partly simulated" : "Simulated")
-  );
+  const words = line.real.length > 0 ? "Partly simulated" : "Simulated";
+  return simulated().length > 0 && h("span", { class: "simulated" }, words);
 }
 
 /** @param {() => void} redraw */

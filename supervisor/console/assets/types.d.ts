@@ -10,6 +10,8 @@ interface Session {
 
 interface Description {
   edition: string;
+  /** The nodes that are on real I/O. */
+  real: string[];
   machine: Machine;
   faults: PlantFault[];
   nodes: LineNode[];

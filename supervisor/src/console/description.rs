@@ -1,5 +1,7 @@
 //! All that a page needs to know of a line and that never changes: its machine, nodes and signals.
 
+use std::collections::BTreeSet;
+
 use lineshaft_config::Address;
 use lineshaft_config::line::{Design, Kind as SectionKind, Machine};
 use lineshaft_config::scenario::FAULTS;
@@ -17,6 +19,7 @@ use crate::nodes::Nodes;
 #[derive(Serialize)]
 struct Description<'a> {
     edition: &'a str,
+    real: &'a BTreeSet<String>,
     machine: Value,
     faults: Value,
     nodes: Vec<Node<'a>>,
@@ -76,6 +79,7 @@ pub(super) fn to_json(console: &Console) -> Result<Vec<u8>, Status> {
         .map(|fault| json!({ "name": fault.name, "signal": fault.signal, "value": fault.value }));
     super::json::to_vec(&Description {
         edition: &console.edition,
+        real: &console.real,
         machine: machine(&nodes.machine),
         faults: faults.collect(),
         nodes: (0..nodes.directory.nodes().len()).map(node).collect(),

@@ -14,6 +14,7 @@ mod overview;
 mod sampler;
 mod server;
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -33,6 +34,8 @@ pub use crate::access::WebTls;
 pub struct Console {
     api: Api,
     designs: Vec<Design>,
+    /// The nodes that are on real I/O.
+    real: BTreeSet<String>,
     /// A page that was built for another line file or release loads itself again.
     edition: String,
     description: OnceCell<Bytes>,
@@ -42,8 +45,9 @@ pub struct Console {
 }
 
 impl Console {
-    /// The console on the supervisor's `api`. `designs` and `signature` are those of its line file.
-    pub fn new(api: Api, designs: Vec<Design>, signature: u32) -> Arc<Self> {
+    /// The console on the supervisor's `api`. `designs` and `signature` are those of its line file,
+    /// and `real` names the nodes that are on real I/O.
+    pub fn new(api: Api, designs: Vec<Design>, signature: u32, real: BTreeSet<String>) -> Arc<Self> {
         Arc::new(Self {
             sampler: Sampler::new(Arc::clone(&api.nodes)),
             edition: format!("{}-{signature:08x}", env!("CARGO_PKG_VERSION")),
@@ -52,6 +56,7 @@ impl Console {
             alarms: Alarms::default(),
             api,
             designs,
+            real,
         })
     }
 

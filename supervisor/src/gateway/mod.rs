@@ -10,6 +10,7 @@ use std::io;
 use std::sync::Arc;
 
 use lineshaft_config::line::fieldbus::{Egd, Endpoint, Listen, Protocol};
+use lineshaft_fieldbus::remote::Link;
 use lineshaft_fieldbus::{MapRow, Port, Station, modbus, profibus, tcp};
 use lineshaft_node::Tap;
 
@@ -19,7 +20,7 @@ use self::reach::Gate;
 pub(crate) use self::reach::is_client;
 use self::status::Shown;
 pub(crate) use self::status::ports_of;
-use crate::Api;
+use crate::{Api, Nodes};
 
 /// What a client of `protocol` can reach on `station`.
 pub fn map(station: &Station, protocol: Protocol) -> Result<Vec<MapRow>, String> {
@@ -29,6 +30,15 @@ pub fn map(station: &Station, protocol: Protocol) -> Result<Vec<MapRow>, String>
         Protocol::Modbus => Ok(modbus::Map::of(station).rows(station)),
         Protocol::Profibus => Ok(profibus::rows(station)),
     }
+}
+
+/// Shows `links` in status as ports of the plant, and returns a line that describes each. It must be called
+/// within a runtime.
+pub fn show_racks(nodes: &Arc<Nodes>, links: &[Arc<Link>]) -> Vec<String> {
+    let (plant, shown) = (nodes.directory.nodes().len() - 1, Vec::from_iter(links.iter().map(Shown::rack)));
+    let lines = shown.iter().map(|rack| format!("{} {}", nodes.name(plant), rack.summary)).collect();
+    tokio::spawn(status::offer(Arc::clone(nodes), plant, shown));
+    lines
 }
 
 enum Opened {
@@ -102,7 +112,7 @@ impl Gateway {
                 lines.extend(
                     ports.iter().map(|port| format!("{} {}", api.nodes.name(api.node), port.summary)),
                 );
-                tokio::spawn(status::offer(api.clone(), ports));
+                tokio::spawn(status::offer(Arc::clone(&api.nodes), api.node, ports));
             }
         }
         lines

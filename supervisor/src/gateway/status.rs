@@ -1,11 +1,13 @@
 //! The ports' counters, on their way to the status of any process.
 
+use std::sync::Arc;
 use std::time::Duration;
 
+use lineshaft_fieldbus::remote::Link;
 use lineshaft_fieldbus::{Counters, Port, PortStatus};
 use lineshaft_proto::{FieldbusConnection, FieldbusCounters, FieldbusPort, FieldbusPorts, Nothing};
 
-use crate::{Api, Nodes};
+use crate::Nodes;
 
 const SERVICE: &str = "fieldbus";
 const TIMEOUT: Duration = Duration::from_secs(2);
@@ -37,6 +39,17 @@ impl Shown {
         }
     }
 
+    pub(super) fn rack(link: &Arc<Link>) -> Self {
+        let (rack, link) = (link.rack(), Arc::clone(link));
+        Self {
+            protocol: "modbus-io",
+            summary: format!("drives the REAL I/O `{}` at {}", rack.name, rack.address),
+            address: rack.address.to_string(),
+            writable: rack.points.iter().any(|point| point.terminal.is_output()),
+            status: Box::new(move || link.status()),
+        }
+    }
+
     fn to_wire(&self) -> FieldbusPort {
         let PortStatus { connections, accepted, turned_away, totals, losses, loss, last_error } =
             (self.status)();
@@ -63,11 +76,11 @@ impl Shown {
     }
 }
 
-/// Answers [`ports_of`] for the node of `api`.
-pub(super) async fn offer(api: Api, ports: Vec<Shown>) {
+/// Answers [`ports_of`] for `node`.
+pub(super) async fn offer(nodes: Arc<Nodes>, node: usize, ports: Vec<Shown>) {
     let answer =
         |_: Nothing| std::future::ready(FieldbusPorts { ports: ports.iter().map(Shown::to_wire).collect() });
-    match api.nodes.client.offer(api.nodes.name(api.node), SERVICE, answer).await {
+    match nodes.client.offer(nodes.name(node), SERVICE, answer).await {
         Ok(serving) => serving.await,
         Err(error) => tracing::error!("fieldbus ports will be missing from status: {error}"),
     }

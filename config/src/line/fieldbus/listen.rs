@@ -95,6 +95,9 @@ pub enum WordOrder {
 }
 
 impl WordOrder {
+    pub(super) const ALL: [(&str, Self); 2] =
+        [("low-first", Self::LowFirst), ("high-first", Self::HighFirst)];
+
     /// The halves of `value`, in the order of their addresses.
     pub fn split(self, value: u32) -> [u16; 2] {
         let (low, high) = (value as u16, (value >> 16) as u16);
@@ -232,7 +235,6 @@ impl ListenEntry {
             (Some(_), None) => usual.endpoint,
             (None, _) => Endpoint::Serial(self.serial(source)?),
         };
-        let orders = [("low-first", WordOrder::LowFirst), ("high-first", WordOrder::HighFirst)];
         let actions = [
             ("quick-stop", LossAction::QuickStop),
             ("stop", LossAction::Stop),
@@ -249,7 +251,7 @@ impl ListenEntry {
             writable: self.writable,
             operator_only: pick(source, &self.role, &[("operator", true), ("engineer", false)])?
                 .unwrap_or(false),
-            word_order: pick(source, &self.word_order, &orders)?.unwrap_or(usual.word_order),
+            word_order: pick(source, &self.word_order, &WordOrder::ALL)?.unwrap_or(usual.word_order),
             timeout: Duration::from_secs_f64(timeout),
             on_loss: pick(source, &self.on_loss, &actions)?.unwrap_or(usual.on_loss),
         })

@@ -1,6 +1,7 @@
 //! What a line file says about fieldbuses. `docs/fieldbus.md` says what each key means.
 
 mod egd;
+mod io;
 mod listen;
 mod network;
 
@@ -9,6 +10,8 @@ use toml::Spanned;
 
 pub(super) use self::egd::EgdEntry;
 pub use self::egd::{Egd, EgdField, EgdType};
+pub(super) use self::io::RackEntry;
+pub use self::io::{Area, Coding, NumberType, Point, Preset, Rack, Terminal};
 pub(super) use self::listen::ListenEntry;
 pub use self::listen::{Endpoint, Listen, LossAction, Parity, Protocol, Serial, WordOrder};
 pub use self::network::Network;
@@ -22,6 +25,8 @@ pub struct Fieldbuses {
     pub listens: Vec<Listen>,
     /// The exchanges that go to a PLC or come from one.
     pub egd: Vec<Egd>,
+    /// The remote I/O that real sections are wired to.
+    pub racks: Vec<Rack>,
 }
 
 impl Fieldbuses {

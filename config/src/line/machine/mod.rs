@@ -47,6 +47,7 @@ impl Reader<'_> {
             quick_stop_time,
             web,
             master,
+            real: Default::default(),
         };
         let mismatch = self.mismatch(&file.plant, Mismatch::default(), &web)?;
         for (position, entry) in file.section.iter().enumerate() {

@@ -4,6 +4,7 @@ mod cams;
 mod mismatch;
 mod modes;
 mod motor;
+mod real;
 mod section;
 mod span;
 
@@ -12,6 +13,7 @@ use std::f64::consts::PI;
 pub use cams::{Actuator, CamShaft, MarkSensor};
 pub use mismatch::{MISMATCH_KEYS, Mismatch, MismatchKey, Part};
 pub use motor::{Motor, MotorKind, Shaft};
+pub use real::RealParts;
 pub use section::{Build, Control, Helper, Kind, LoadCell, Nip, Section, Spindle, Taper, Traction};
 pub use span::{Dancer, Idlers, Span};
 
@@ -36,6 +38,8 @@ pub struct Machine {
     pub spans: Vec<Span>,
     /// The position of the master among the sections.
     pub master: usize,
+    /// What of it is on real I/O.
+    pub real: RealParts,
 }
 
 impl Machine {

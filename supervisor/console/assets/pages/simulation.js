@@ -12,7 +12,7 @@ import { badge, empty, fresh, hint, labelled, panel, readout, row, select, table
 const inPlant = (node, name) => find(`plant.${node}.${name}`);
 
 /** The sections that run on the simulated plant. */
-export const simulated = () => line.machine.sections.filter(({ name }) => inPlant(name, "speed"));
+export const simulated = () => line.machine.sections.filter(({ name }) => !line.real.includes(name));
 
 /** Each fault that can be injected, on each node that it fits. */
 const injections = () =>
