@@ -123,7 +123,7 @@ impl Plan<'_> {
             }
         };
         let spindle = section.spindle.as_ref().map(|stand| {
-            let spindle = Spindle::declare(catalog);
+            let spindle = Spindle::declare(&mut blueprint);
             let s = &spindle.signals;
             for (slot, default) in [
                 (s.paste_delay, stand.paste_delay),
@@ -131,7 +131,7 @@ impl Plan<'_> {
                 (s.tail, stand.tail),
                 (s.torque_lead, motor.current_lag),
             ] {
-                catalog[slot].default = default;
+                blueprint.catalog[slot].default = default;
             }
             spindle
         });

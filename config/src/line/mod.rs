@@ -204,9 +204,6 @@ fn nodes(
         nodes.push((blueprint, design));
     }
     nodes.insert(0, (supervisor, Design::Supervisor(Box::new(sequence))));
-    for (blueprint, design) in &mut nodes {
-        blueprint.commands = design.device(blueprint).commands();
-    }
     Ok(nodes)
 }
 

@@ -46,6 +46,7 @@ impl Core {
 
     /// Adds the core's signals and its two exchanges to a new blueprint.
     pub fn declare(blueprint: &mut Blueprint) -> Self {
+        blueprint.commands = super::commands(false);
         let catalog = &mut blueprint.catalog;
         Fixtures::declare(catalog);
         let common = Common {

@@ -115,6 +115,10 @@ const COMMANDS: [(&str, Command); 6] = [
     ("splice", Command::Splice),
 ];
 
+fn commands(is_spindle: bool) -> Vec<&'static str> {
+    COMMANDS[..COMMANDS.len() - usize::from(!is_spindle)].iter().map(|(name, _)| *name).collect()
+}
+
 struct Drive {
     core: Core,
     latch: Latch,
@@ -253,10 +257,6 @@ impl Device for Drive {
 
     fn is_lent(&self, setting: Slot) -> bool {
         self.hosts.is_lent(setting)
-    }
-
-    fn commands(&self) -> Vec<&'static str> {
-        COMMANDS.map(|(name, _)| name)[..COMMANDS.len() - usize::from(self.spindle.is_none())].to_vec()
     }
 
     fn command(&mut self, command: usize, scan: &mut Scan<'_>) -> Result<Vec<(Slot, f64)>, Refusal> {

@@ -10,8 +10,8 @@ use std::f64::consts::TAU;
 use super::Common;
 use super::ramp::{Ramp, Rates};
 use super::reference::ReferenceSignals;
-use crate::node::{Event, Refusal, Scan, Severity};
-use crate::signal::{Access, Catalog, Signal, Table};
+use crate::node::{Blueprint, Event, Refusal, Scan, Severity};
+use crate::signal::{Access, Signal, Table};
 use crate::time::{CYCLE, Dwell, Edge};
 
 /// The oncoming roll must have followed the web this closely, for this long.
@@ -94,7 +94,9 @@ pub struct Spindle {
 
 impl Spindle {
     /// Adds a spindle's signals to a drive's.
-    pub fn declare(catalog: &mut Catalog) -> Self {
+    pub fn declare(blueprint: &mut Blueprint) -> Self {
+        blueprint.commands = super::commands(true);
+        let catalog = &mut blueprint.catalog;
         Self {
             signals: SpindleSignals::declare(catalog),
             told: Handover::declare(catalog),

@@ -25,6 +25,7 @@ pub struct InterfaceDesign(Module);
 impl InterfaceDesign {
     /// Adds the registers and settings of a module with this many `ports` to `module`.
     pub fn declare(module: &mut Blueprint, ports: Ports) -> Self {
+        module.commands = vec!["reset"];
         let catalog = &mut module.catalog;
         let mut map = Map::new(catalog);
         let configuration = map.module(ports);
@@ -100,10 +101,6 @@ impl Device for Module {
         }
         let faulted = self.ports.iter().position(|port| port.fault.is_some());
         scan.table[self.signals.fault] = faulted.map_or(0.0, |position| position as f64 + 1.0);
-    }
-
-    fn commands(&self) -> Vec<&'static str> {
-        vec!["reset"]
     }
 
     fn command(&mut self, _command: usize, _scan: &mut Scan<'_>) -> Result<Vec<(Slot, f64)>, Refusal> {

@@ -104,6 +104,7 @@ impl LineDesign {
     /// Adds the supervisor's signals and its exchange to a new blueprint, and subscribes it to the
     /// drives, which are given with the sections' first, in the order that the web meets them.
     pub fn declare(blueprint: &mut Blueprint, drives: &[&Blueprint], master: usize, common: &Common) -> Self {
+        blueprint.commands = COMMANDS.map(|(name, _)| name).into();
         let catalog = &mut blueprint.catalog;
         let signals = LineSignals::declare(catalog);
         let sections =

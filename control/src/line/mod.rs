@@ -289,10 +289,6 @@ impl Device for Sequencer {
         self.state.holds_tension()
     }
 
-    fn commands(&self) -> Vec<&'static str> {
-        COMMANDS.map(|(name, _)| name).to_vec()
-    }
-
     fn command(&mut self, command: usize, scan: &mut Scan<'_>) -> Result<Vec<(Slot, f64)>, Refusal> {
         let (name, state) = (COMMANDS[command].0, self.state.name());
         self.obey(COMMANDS[command].1, scan)

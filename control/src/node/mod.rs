@@ -49,12 +49,7 @@ pub trait Device: Send {
         false
     }
 
-    /// The names of the commands it takes.
-    fn commands(&self) -> Vec<&'static str> {
-        Vec::new()
-    }
-
-    /// Carries out the command at this position of [`Device::commands`].
+    /// Carries out the command at this position of [`Blueprint::commands`].
     ///
     /// A command that changes settings returns them instead, so that they are checked, retained and
     /// applied like any other write.
@@ -125,7 +120,7 @@ pub struct Blueprint {
     pub produced: Vec<Produced>,
     /// What it subscribes to.
     pub consumed: Vec<Consumed>,
-    /// The names of its commands, for those who check a command before the node runs.
+    /// The names of its commands. A fieldbus numbers them in this order, so add only at the end.
     pub commands: Vec<&'static str>,
     signals: NodeSignals,
     force_slots: Vec<Slot>,
@@ -151,6 +146,13 @@ impl Blueprint {
     /// The signals that all nodes have.
     pub fn signals(&self) -> NodeSignals {
         self.signals
+    }
+
+    /// The position of the command that someone has typed as `name`, or what to try instead.
+    pub fn command(&self, name: &str) -> Result<usize, String> {
+        names::position(name, &self.commands).ok_or_else(|| {
+            format!("{} has no command `{name}`; {}", self.name, names::advice(name, &self.commands))
+        })
     }
 
     /// A signal's name with the node's before it.
@@ -331,11 +333,7 @@ impl Node {
     }
 
     fn command(&mut self, name: &str) -> Result<Vec<(Slot, f64)>, Refusal> {
-        let known = self.device.commands();
-        let Some(command) = names::position(name, &known) else {
-            let (node, advice) = (&self.blueprint.name, names::advice(name, &known));
-            return Err(Refusal::Invalid(format!("{node} has no command `{name}`; {advice}")));
-        };
+        let command = self.blueprint.command(name).map_err(Refusal::Invalid)?;
         self.with_scan(self.next_cycle, 0, |device, scan| device.command(command, scan))
     }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::commands::Command;
 use super::device::Pls;
 use super::program::Program;
 use super::settings::Settings;
@@ -137,6 +138,7 @@ impl PlsDesign {
     pub fn declare(blueprint: &mut Blueprint, setup: &PlsSetup) -> Result<Self, SetupError> {
         let programs = counted("programs", "program", setup.programs, MOST_PROGRAMS)?;
         let mut draft = blueprint.clone();
+        draft.commands = Command::ALL.map(|(name, _)| name).into();
         let Blueprint { name, catalog, produced, .. } = &mut draft;
         let signals = Signals::declare(catalog);
         catalog[signals.common.selected_program].max = programs as f64;

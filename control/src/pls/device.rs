@@ -305,10 +305,6 @@ impl Device for Pls {
         self.reprogram(table);
     }
 
-    fn commands(&self) -> Vec<&'static str> {
-        Command::ALL.iter().map(|(name, _)| *name).collect()
-    }
-
     fn command(&mut self, command: usize, scan: &mut Scan<'_>) -> Result<Vec<(Slot, f64)>, Refusal> {
         Command::ALL[command].1.run(self, scan.table).map_err(|violation| self.refuse(&violation))
     }

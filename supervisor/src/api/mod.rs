@@ -122,17 +122,9 @@ impl Line for Api {
     async fn command(&self, request: Request<CommandRequest>) -> Result<Response<CommandResponse>, Status> {
         let (caller, CommandRequest { name, node }) = (Caller::of(&request), request.into_inner());
         let node = self.find_node(&node)?.unwrap_or(self.node);
-        let known = &self.nodes.directory.nodes()[node].commands;
-        let Some(position) = lineshaft_control::names::position(&name, known) else {
-            let advice = lineshaft_control::names::advice(&name, known);
-            return Err(Status::not_found(format!(
-                "{} has no command `{name}`; {advice}",
-                self.nodes.name(node)
-            )));
-        };
-        to_the_end(self.clone().command_as(caller, node, known[position].to_string()))
-            .await
-            .map(Response::new)
+        let blueprint = &self.nodes.directory.nodes()[node];
+        let name = blueprint.commands[blueprint.command(&name).map_err(Status::not_found)?];
+        to_the_end(self.clone().command_as(caller, node, name.to_owned())).await.map(Response::new)
     }
 
     type WatchStream = ReceiverStream<Result<WatchResponse, Status>>;
