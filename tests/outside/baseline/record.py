@@ -17,7 +17,7 @@ DESCRIPTORS, ADDRESSES, LINE = HERE / "descriptors.binpb", HERE / "addresses.txt
 def maps():
     """Each node with each of its protocols. CSP's map is a part of EtherNet/IP's."""
     line = tomllib.loads(LINE.read_text())
-    for node in [{"name": "line"}, *line["section"], *line["pls"]]:
+    for node in [{"name": "line"}, {"name": "helper"}, {"name": "spindle"}, *line["section"], *line["pls"]]:
         yield node["name"], "ethernet-ip"
         yield node["name"], "modbus"
         if node.get("motor", {}).get("kind") == "ac":
