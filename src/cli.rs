@@ -86,6 +86,12 @@ pub(crate) enum Command {
     Plant(Joining),
     /// Make the certificates and tokens for a line
     Credentials(IssueArguments),
+    /// Print the JSON Schema of a kind of file, for an editor
+    Schema {
+        /// The kind of file
+        #[arg(ignore_case = true, value_parser = crate::schema::kind_parser())]
+        kind: lineshaft_config::FileKind,
+    },
     /// Print the script that makes a shell complete these commands
     Completions {
         /// The shell

@@ -3,6 +3,8 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use lineshaft_config::FileKind;
+
 use crate::failure::{Failure, Outcome};
 
 /// The starter line, which is also the built-in demo.
@@ -12,14 +14,22 @@ const STARTER_SCENARIO: &str = include_str!("../lines/starter/scenarios/start-ru
 pub(crate) fn init(dir: &Path) -> Outcome {
     let scenarios = dir.join("scenarios");
     let (line, scenario) = (dir.join("line.toml"), scenarios.join("start-run-stop.toml"));
-    if let Some(existing) = [&line, &scenario].into_iter().find(|path| path.exists()) {
+    let schemas = dir.join("schemas");
+    let mut files = vec![
+        (line.clone(), format!("#:schema ./schemas/line.json\n{STARTER_LINE}")),
+        (scenario.clone(), format!("#:schema ../schemas/scenario.json\n{STARTER_SCENARIO}")),
+    ];
+    files.extend(FileKind::ALL.map(|kind| (schemas.join(format!("{}.json", kind.name)), kind.schema())));
+    if let Some((existing, _)) = files.iter().find(|(path, _)| path.exists()) {
         return Err(Failure::BadInput(format!(
             "{} exists already; choose another folder",
             existing.display()
         )));
     }
-    std::fs::create_dir_all(&scenarios).map_err(Failure::cannot_write(&scenarios))?;
-    for (path, text) in [(&line, STARTER_LINE), (&scenario, STARTER_SCENARIO)] {
+    for folder in [&scenarios, &schemas] {
+        std::fs::create_dir_all(folder).map_err(Failure::cannot_write(folder))?;
+    }
+    for (path, text) in &files {
         std::fs::write(path, text).map_err(Failure::cannot_write(path))?;
     }
     let (line, scenario) = (line.display(), scenario.display());

@@ -11,6 +11,7 @@ mod hosting;
 mod init;
 mod recipe;
 mod run;
+mod schema;
 mod security;
 mod shake;
 mod shell;
@@ -47,6 +48,7 @@ fn main() -> ExitCode {
         Command::Init { dir } => init::init(&dir),
         Command::Blocks { name } => blocks::describe(name.as_deref()),
         Command::Block { name, table, period } => blocks::run(&name, &table, period.as_deref()),
+        Command::Schema { kind } => schema::print(kind),
         Command::Completions { shell } => shell::completions(shell),
         Command::Recipe(arguments) => recipe::call(arguments),
         Command::Fieldbus(command) => fieldbus::print(command),

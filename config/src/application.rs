@@ -4,15 +4,18 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use lineshaft_control::block::Spec;
+use lineshaft_control::block::{Pin, Spec};
 use lineshaft_control::names;
 use lineshaft_control::program::{self, BlockUse, Connection, Diagram, DiagramError, Origin, Task};
 use lineshaft_control::signal::{Access, Signal, UNBOUNDED};
+use schemars::{JsonSchema, Schema};
 use serde::Deserialize;
-use toml::Spanned;
+use serde_json::json;
 
 use crate::scalar::{Entries, Scalar};
+use crate::schema;
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 use crate::units;
 
 /// The built-in diagrams, each with the start of its range of parameter numbers. Those that never
@@ -36,51 +39,110 @@ const STANDARD: [(&str, usize, &str); 13] = [
 /// Where the parameter numbers of a user's blocks start.
 const USER_NUMBERS: usize = 600;
 const MOST_BLOCKS: usize = 2000;
+const MOST_CALIBRATIONS: usize = 2000;
+/// In one table. Each searches the whole diagram.
+const MOST_REWIRES: usize = 256;
 const MOST_OPTIONS: usize = 64;
 
-#[derive(Deserialize)]
+/// A Lineshaft application: the block diagram of a drive.
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct ApplicationFile {
+pub(crate) struct ApplicationFile {
+    /// The version of this format: 1.
     #[serde(rename = "format")]
     _format: Option<i64>,
+    /// Standard applications, or their parts.
     #[serde(default)]
+    #[schemars(transform = schema::items(schema::one_of_names(standard_names())))]
     include: Vec<Spanned<String>>,
+    /// Retained settings, by name.
     #[serde(default)]
     calibration: Entries<CalibrationEntry>,
+    /// The blocks. Each runs after those that feed it.
     #[serde(default)]
     block: Vec<BlockEntry>,
+    /// Other sources for included pins, by "BLOCK.PIN" or by the signal that they read.
     #[serde(default)]
     rewire: Entries,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct CalibrationEntry {
+    /// A pin reads it as a number in this unit.
     unit: Option<Spanned<String>>,
+    /// Its value until another is set. `true` or `false` makes it a bit.
     default: Option<Spanned<Scalar>>,
+    /// Its least value.
     min: Option<Spanned<Scalar>>,
+    /// Its greatest value.
     max: Option<Spanned<Scalar>>,
+    /// Makes it one of these words. A pin reads the word's position, from 0.
     options: Option<Spanned<Vec<String>>>,
+    /// `false` locks it while the drive runs.
     while_running: Option<bool>,
+    /// Whether it can never be written.
     #[serde(default)]
     constant: bool,
+    /// What it means.
     #[serde(default)]
     about: String,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(transform = block_pins)]
 pub(crate) struct BlockEntry {
+    /// Its name, and that of its first output's signal.
     name: Spanned<String>,
+    /// The type of block.
     #[serde(rename = "type")]
+    #[schemars(transform = block_types)]
     kind: Spanned<String>,
+    /// It runs every 1, 3 or 6 ticks of 1/360 s. Default: 3.
     task: Option<Spanned<usize>>,
+    /// The unit that its first output is shown in.
     unit: Option<Spanned<String>>,
+    /// What its first output means.
     about: Option<String>,
+    /// For each pin a signal, a number, `true` or `false`. A pin left out has its default.
     #[serde(default)]
     inputs: Entries,
+    /// Other names for the signals of its outputs, by pin.
     #[serde(default)]
     outputs: Entries<String>,
+}
+
+fn standard_names() -> impl Iterator<Item = &'static str> + Clone {
+    STANDARD.iter().map(|(name, ..)| *name)
+}
+
+fn spellings(spec: &Spec) -> Vec<&'static str> {
+    [&[spec.name], spec.aliases].concat()
+}
+
+/// Offers each type of block with its summary.
+fn block_types(word: &mut Schema) {
+    let specs = Spec::all();
+    let offered = specs.iter().map(|spec| json!({ "const": spec.name, "description": spec.summary() }));
+    let taken: Vec<&str> = specs.iter().flat_map(|spec| spellings(spec)).collect();
+    word.insert(
+        "anyOf".to_owned(),
+        offered.chain([json!({ "pattern": schema::any_spelling(&taken) })]).collect(),
+    );
+}
+
+/// Offers a block the pins of its type.
+fn block_pins(block: &mut Schema) {
+    let pins = |pins: &[Pin]| json!({ "properties": schema::described(pins.iter().map(|pin| (pin.name, pin.about.trim().to_owned()))) });
+    let rule = |spec: &Spec| {
+        let word = json!({ "pattern": schema::any_spelling(&spellings(spec)) });
+        json!({
+            "if": { "required": ["type"], "properties": { "type": word } },
+            "then": { "properties": { "inputs": pins(spec.inputs), "outputs": pins(spec.outputs) } },
+        })
+    };
+    block.insert("allOf".to_owned(), Spec::all().into_iter().map(rule).collect());
 }
 
 /// What a file, or a section of a line file, adds to a diagram.
@@ -100,6 +162,8 @@ pub(crate) struct Derived {
 /// Gathers one drive's diagram from its files, and remembers where each part was written.
 pub(crate) struct Application {
     pub(crate) diagram: Diagram,
+    /// The size of the user's file.
+    file_bytes: usize,
     derived: Vec<Derived>,
     included: Vec<usize>,
     /// Where the user named the built-in diagram that is being added.
@@ -114,6 +178,7 @@ impl Application {
     pub(crate) fn new(derived: Vec<Derived>) -> Self {
         Self {
             diagram: Diagram::default(),
+            file_bytes: 0,
             derived,
             included: Vec::new(),
             included_at: None,
@@ -123,22 +188,16 @@ impl Application {
 
     /// Adds a built-in diagram, or the file of that name beside `source` if the name ends in `.toml`.
     pub(crate) fn load(&mut self, name: &Spanned<String>, source: &Rc<Source>) -> Result<(), Error> {
-        let Some(path) = file_named(name.get_ref(), source) else {
+        if file_named(name.get_ref(), source).is_none() {
             return self.include(name, source);
-        };
-        let file = Source::read(&path).map_err(|_| {
-            source.error(
-                name.span(),
-                format!("cannot read the application {}", path.display()),
-                "give its path from the line file's folder",
-            )
-        })?;
+        }
+        let file = source.read_named(name, "application")?;
+        self.file_bytes += file.text().len();
         self.add_file(&Rc::new(file), USER_NUMBERS)
     }
 
     fn include(&mut self, name: &Spanned<String>, source: &Rc<Source>) -> Result<(), Error> {
-        let position =
-            source.position(name, "standard application", STANDARD.iter().map(|(name, ..)| *name))?;
+        let position = source.position(name, "standard application", standard_names())?;
         if self.included.contains(&position) {
             return Ok(());
         }
@@ -174,7 +233,19 @@ impl Application {
         additions: &Additions<'_>,
         numbered_from: usize,
     ) -> Result<(), Error> {
+        if let Some((_, to)) = additions.rewire.0.get(MOST_REWIRES) {
+            let cause = format!("a `rewire` table holds {MOST_REWIRES} entries at most");
+            return Err(source.error(
+                to.span(),
+                cause,
+                "write the blocks that you need in place of the include",
+            ));
+        }
         for (name, entry) in &additions.calibration.0 {
+            if self.diagram.calibrations.len() == MOST_CALIBRATIONS {
+                let cause = format!("a drive holds {MOST_CALIBRATIONS} calibrations at most");
+                return Err(source.error(entry.span(), cause, "remove some"));
+            }
             let origin = self.origin(source, entry.span());
             let signal = self.calibration(source, name, entry.get_ref(), origin)?;
             self.diagram.calibrations.push((signal, numbered_from, origin));
@@ -298,9 +369,10 @@ impl Application {
     ) -> Result<(), Error> {
         let new = self.connection(source, "", to);
         let (mut others, mut found) = (Vec::new(), false);
+        let wanted = names::normal(signal);
         for input in self.diagram.blocks[..inherited].iter_mut().flat_map(|block| &mut block.inputs) {
             match &input.to {
-                program::Source::Signal(name) if names::normal(name) == names::normal(signal) => {
+                program::Source::Signal(name) if names::normal(name) == wanted => {
                     (input.to, input.origin, found) = (new.to.clone(), new.origin, true);
                 }
                 program::Source::Signal(name) => others.push(name.clone()),
@@ -363,6 +435,20 @@ impl Application {
     }
 }
 
+/// Checks that the applications of one line fit in memory together, since many drives may name one file.
+pub(crate) fn check_total_size(applications: &[Application]) -> Result<(), String> {
+    const MOST_PARTS: usize = 100_000;
+    const MOST_FILE_BYTES: usize = 32 << 20;
+    let parts = applications.iter().map(|it| it.diagram.blocks.len() + it.diagram.calibrations.len());
+    if parts.sum::<usize>() > MOST_PARTS {
+        Err(format!("more than {MOST_PARTS} blocks and calibrations"))
+    } else if applications.iter().map(|it| it.file_bytes).sum::<usize>() > MOST_FILE_BYTES {
+        Err(format!("more than {} MiB of application files", MOST_FILE_BYTES >> 20))
+    } else {
+        Ok(())
+    }
+}
+
 /// A calibration that is one of some words. A pin reads its position, from 0.
 fn choice(
     source: &Source,
@@ -394,7 +480,7 @@ fn choice(
 
 /// The file that `source` means by the application `name`, unless that is a built-in one.
 pub(crate) fn file_named(name: &str, source: &Source) -> Option<PathBuf> {
-    name.to_lowercase().ends_with(".toml").then(|| source.path().with_file_name("").join(name))
+    name.to_lowercase().ends_with(".toml").then(|| source.beside(name))
 }
 
 fn checked_unit(source: &Source, unit: &Option<Spanned<String>>) -> Result<String, Error> {

@@ -10,6 +10,7 @@ use crate::directory::{Address, Directory};
 use crate::recipe::Heading;
 use crate::scalar::Entries;
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -20,7 +21,7 @@ struct BackupFile {
     _line: Option<String>,
     /// Without a default, so that an empty or foreign file cannot pass for a backup of nothing.
     values: Entries,
-    applied_recipe: Option<toml::Spanned<String>>,
+    applied_recipe: Option<Spanned<String>>,
     recipes: Option<Entries<String>>,
 }
 
@@ -81,7 +82,7 @@ pub fn read(source: &Source, directory: &Directory) -> Result<Backup, Error> {
     Ok(Backup {
         values: values(source, file.values, directory)?,
         recipes: file.recipes.map(|entries| recipes(source, entries)).transpose()?,
-        applied_recipe: file.applied_recipe.map(toml::Spanned::into_inner),
+        applied_recipe: file.applied_recipe.map(Spanned::into_inner),
     })
 }
 

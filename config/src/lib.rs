@@ -13,7 +13,9 @@ mod number;
 pub mod recipe;
 mod scalar;
 pub mod scenario;
+mod schema;
 mod source;
+mod spanned;
 mod syntax;
 pub mod units;
 
@@ -21,4 +23,5 @@ pub use directory::{Address, Directory};
 pub use line::Line;
 pub use scalar::Scalar;
 pub use scenario::Scenario;
+pub use schema::FileKind;
 pub use source::{Error, Source};

@@ -1,9 +1,14 @@
 //! A value as a user gives it, in a file or on the command line.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
 use lineshaft_control::names;
 use lineshaft_control::signal::{Catalog, Kind, Slot};
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{Deserialize, Deserializer, Visitor};
 
+use crate::spanned::Spanned;
 use crate::units::{self, Problem};
 
 /// A value that is yet to be given a meaning.
@@ -108,9 +113,22 @@ impl<'de> Deserialize<'de> for Scalar {
     }
 }
 
+impl JsonSchema for Scalar {
+    fn schema_name() -> Cow<'static, str> {
+        "Scalar".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "anyOf": [{ "type": "string" }, { "type": "number" }, { "type": "boolean" }] })
+    }
+}
+
 /// A TOML table of names and values, in the order written.
-#[derive(Debug)]
-pub(crate) struct Entries<T = Scalar>(pub(crate) Vec<(String, toml::Spanned<T>)>);
+#[derive(Debug, JsonSchema)]
+#[schemars(transparent, rename = "Entries of {T}")]
+pub(crate) struct Entries<T = Scalar>(
+    #[schemars(with = "BTreeMap<String, T>")] pub(crate) Vec<(String, Spanned<T>)>,
+);
 
 impl<T> Default for Entries<T> {
     fn default() -> Self {
@@ -120,7 +138,7 @@ impl<T> Default for Entries<T> {
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Entries<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let sorted = std::collections::BTreeMap::<String, toml::Spanned<T>>::deserialize(deserializer)?;
+        let sorted = BTreeMap::<String, Spanned<T>>::deserialize(deserializer)?;
         let mut entries: Vec<_> = sorted.into_iter().collect();
         entries.sort_by_key(|(_, value)| value.span().start);
         Ok(Self(entries))

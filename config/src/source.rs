@@ -8,9 +8,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use lineshaft_control::names;
 use lineshaft_control::signal::rounded;
 use serde::de::DeserializeOwned;
-use toml::Spanned;
 
 use crate::scalar::Scalar;
+use crate::spanned::Spanned;
 use crate::syntax;
 
 /// No file is read beyond this.

@@ -69,6 +69,7 @@ fn tables_are_read_as_spreadsheets_save_them() {
         "INPA\tINPB\n1.5\t2",
         "sep=;\nRig; east, 2\nDate;1.2.2024\n\nINPA;INPB\n1,500;2\n",
         "INPA;INPB\n1.500;2.0\n",
+        "```csv\nINPA,INPB\n1.5,2\n```\n",
         "INPA|INPB\n1 500|0,002\n",
         "INPA,INPB\n\"1,500.0\",0.002\n",
         "Trial 3,,\n\"INPA\", INPB,\n\n\"1.5\", 2e0,\n",

@@ -104,6 +104,54 @@ fn a_scenario_past_a_limit_is_refused_in_a_few_lines() {
     }
 }
 
+/// `text` for each number below `count`, with that number in place of `#`.
+fn numbered(count: usize, text: &str) -> String {
+    (0..count).map(|number| text.replace('#', &number.to_string())).collect()
+}
+
+/// The rewinder, with more rolls after its master. Each has the keys `more`.
+fn with_rolls(count: usize, more: &str) -> String {
+    let roll = r##"name = "r#"
+        kind = "roll"
+        control = "draw"
+        span = "4 m"
+        diameter = "300 mm"
+        inertia = "2 kg*m2"
+        motor = { power = "15 kW", base_speed = "1750 rpm", ratio = 2.5 }"##;
+    let pull = "name = \"pull\"";
+    edit(REWINDER, pull, &(numbered(count, &format!("{roll}\n{more}\n[[section]]\n")) + pull))
+}
+
+#[test]
+fn a_line_past_a_limit_is_refused_in_a_few_lines() {
+    let blocks = |count| numbered(count, "[[block]]\nname = \"b#\"\ntype = \"COPY\"\n");
+    let using = |count| with_rolls(count, "application = \"mine.toml\"");
+    let exchange = format!(
+        "[[exchange]]\nname = \"all\"\nproducer = \"pull\"\nsignals = [{}]\nconsumer = [{}]",
+        "\"speed\",".repeat(256),
+        "{ node = \"lead\" },".repeat(400)
+    );
+    let listens = numbered(1025, "[[listen]]\nnode = \"line\"\nprotocol = \"modbus\"\n");
+    let racks = numbered(257, "[[io]]\nname = \"r#\"\naddress = \"127.0.0.1\"\npoints = []\n");
+    for (line, application, cause) in [
+        (with_rolls(5000, ""), String::new(), "the 256 that a line may have"),
+        (using(1), blocks(2001), "2000 blocks at most"),
+        (using(1), numbered(2001, "calibration.c# = { default = 1 }\n"), "2000 calibrations at most"),
+        (using(1), numbered(257, "rewire.s# = 1\n"), "256 entries at most"),
+        (using(60), blocks(1800), "more than 100000 blocks and calibrations"),
+        (using(9), format!("#{}", "-".repeat(4_000_000)), "more than 32 MiB of application files"),
+        (format!("{REWINDER}{exchange}"), String::new(), "more than 100000 signals"),
+        (format!("{REWINDER}{listens}"), String::new(), "1024 `[[listen]]` tables at most"),
+        (format!("{REWINDER}{racks}"), String::new(), "256 racks at most"),
+    ] {
+        let folder = Folder::new();
+        folder.write("mine.toml", format!("include = [\"roll\"]\n{application}"));
+        let output = folder.check(&line);
+        output.says(2, &[cause]);
+        assert!(output.stderr.len() < 2000, "{cause}");
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn a_file_without_an_end_is_refused() {

@@ -8,5 +8,6 @@ mod input;
 mod running;
 mod scenarios;
 mod store;
+mod tutorial;
 
 const REWINDER: &str = include_str!("../../lines/rewinder/line.toml");

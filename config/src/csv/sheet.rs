@@ -108,7 +108,7 @@ impl<'a> Sheet<'a> {
     }
 }
 
-/// The rows that are not empty. Reading cannot fail: the text is in memory, and rows may have any length.
+/// The rows that are neither empty nor a Markdown fence. Reading cannot fail: the text is in memory, and rows may have any length.
 fn rows(source: &Source, separator: u8) -> impl Iterator<Item = StringRecord> {
     let reader = csv::ReaderBuilder::new()
         .delimiter(separator)
@@ -116,5 +116,8 @@ fn rows(source: &Source, separator: u8) -> impl Iterator<Item = StringRecord> {
         .flexible(true)
         .trim(csv::Trim::All)
         .from_reader(source.text().as_bytes());
-    reader.into_records().flatten().filter(|row| row.iter().any(|field| !field.is_empty()))
+    reader
+        .into_records()
+        .flatten()
+        .filter(|row| row.iter().any(|field| !field.is_empty()) && !row[0].starts_with("```"))
 }

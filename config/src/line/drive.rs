@@ -7,7 +7,6 @@ use lineshaft_control::drive::{Core, Spindle};
 use lineshaft_control::node::{Blueprint, Produced};
 use lineshaft_control::profidrive::ProfidriveSignals;
 use lineshaft_control::signal::{Access, Slot};
-use toml::Spanned;
 
 use super::derived;
 use super::file::SectionEntry;
@@ -15,6 +14,7 @@ use super::model::{Drive, Duty, Machine, MotorKind};
 use super::tuning::Tuning;
 use crate::application::{Additions, Application, Derived};
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 
 /// The settings of the line file that only its controllers know.
 pub(super) struct Pace {

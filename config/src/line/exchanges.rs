@@ -2,42 +2,59 @@
 
 use std::time::Duration;
 
+use schemars::JsonSchema;
+use std::collections::BTreeSet;
+
 use lineshaft_control::names;
 use lineshaft_control::node::{Consumed, OnLoss, Produced};
 use lineshaft_control::signal::{Access, Catalog, Signal, Slot};
 use lineshaft_control::time::{CYCLE, cycles, seconds};
 use serde::Deserialize;
-use toml::Spanned;
 
 use super::drive::Draft;
 use super::fieldbus::{Egd, EgdEntry, Fieldbuses};
 use super::file::{Value, Word};
 use super::followers;
+use crate::schema;
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 
 /// A drive produces and consumes this many at most, together.
 const MOST_PER_DRIVE: usize = 32;
 const MOST_SIGNALS: usize = 256;
+/// Signals times their consumers, in the whole line.
+const MOST_COPIES: usize = 100_000;
 /// The exchanges that Lineshaft itself gives a drive.
 const STANDARD: [&str; 5] = ["autoscan", "converter", "host_port", followers::LEADER, followers::PARTNER];
+const LOSSES: [(&str, Loss); 3] = [("hold", Loss::Hold), ("zero", Loss::Zero), ("trip", Loss::Trip)];
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct ExchangeEntry {
+    /// A consumer gets each signal as `NAME.SIGNAL`, and `NAME.ok` while they are fresh.
     name: Word,
+    /// The drive that sends it. An exchange from a PLC has none.
     producer: Option<Word>,
+    /// From 1 to 256 names.
     signals: Spanned<Vec<Word>>,
+    /// Default: every cycle of 1/120 s.
     period: Option<Value>,
+    /// The drives that take it.
     #[serde(default)]
     consumer: Vec<ConsumerEntry>,
+    /// Sends it to a PLC, or takes it from one, as Ethernet Global Data.
     egd: Option<EgdEntry>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct ConsumerEntry {
+    /// A drive.
     node: Word,
+    /// Default: three periods or 100 ms, whichever is longer.
     timeout: Option<Value>,
+    /// After the timeout, `hold` or `zero` the values, or `trip` the drive. Default: `trip`.
+    #[schemars(transform = schema::one_of(LOSSES))]
     on_loss: Option<Word>,
 }
 
@@ -65,12 +82,18 @@ pub(super) fn add(
         }
         Ok(drive)
     };
-    for (position, entry) in entries.iter().enumerate() {
+    let (mut taken, mut copies) = (BTreeSet::from(STANDARD.map(names::normal)), 0);
+    for entry in entries {
+        copies += entry.signals.get_ref().len() * entry.consumer.len();
+        if copies > MOST_COPIES {
+            let cause =
+                format!("with this exchange, the line's drives consume more than {MOST_COPIES} signals");
+            return Err(source.error(entry.name.span(), cause, "send each drive only what it reads"));
+        }
         let name = entry.name.get_ref();
         names::check_identifier(name)
             .map_err(|fix| source.error(entry.name.span(), format!("`{name}` cannot be a name"), fix))?;
-        let earlier = entries[..position].iter().map(|earlier| earlier.name.get_ref().as_str());
-        if names::position(name, earlier.chain(STANDARD)).is_some() {
+        if !taken.insert(names::normal(name)) {
             return Err(source.error(
                 entry.name.span(),
                 format!("there is an exchange `{name}` already"),
@@ -155,8 +178,7 @@ fn consume(
     let period = seconds(exchange.period);
     let usual_timeout = (3.0 * period).max(seconds(Consumed::STANDARD_TIMEOUT));
     let timeout = cycles(source.measure_or(&entry.timeout, usual_timeout, "s", period..=36_000.0)?);
-    let losses = [("hold", Loss::Hold), ("zero", Loss::Zero), ("trip", Loss::Trip)];
-    let loss = entry.on_loss.as_ref().map_or(Ok(Loss::Trip), |word| source.pick(word, &losses))?;
+    let loss = entry.on_loss.as_ref().map_or(Ok(Loss::Trip), |word| source.pick(word, &LOSSES))?;
 
     let catalog = &mut draft.blueprint.catalog;
     let ok = Signal::bit().named("ok").about(format!("The exchange {} is fresh.", exchange.name));

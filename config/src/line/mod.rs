@@ -29,7 +29,7 @@ use lineshaft_control::profidrive::{Profidrive, ProfidriveSignals};
 use lineshaft_control::program::Declared;
 use lineshaft_control::signal::Signal;
 
-pub(crate) use file::WebEntry;
+pub(crate) use file::{LineFile, WebEntry};
 pub use model::*;
 pub(crate) use retune::web_settings;
 pub use sizing::Sizing;
@@ -38,7 +38,6 @@ pub use web::{WEB_KEYS, WebKey};
 
 use self::drive::{Draft, Pace, Plan};
 use self::fieldbus::{Fieldbuses, Rack};
-use self::file::LineFile;
 use crate::application;
 use crate::directory::Directory;
 use crate::source::{Error, Source};
@@ -221,10 +220,15 @@ fn drives(
     let mut drafts: Vec<Draft> = planned.iter().map(|drive| plan.draft(drive)).collect();
     let autoscans: Vec<Produced> =
         drafts.iter().map(|draft| draft.blueprint.produced[Core::AUTOSCAN].clone()).collect();
-    let applications = planned
-        .iter()
-        .map(|drive| plan.application(drive, &file.section[drive.section], source))
-        .collect::<Result<Vec<_>, _>>()?;
+    let mut applications = Vec::new();
+    for drive in &planned {
+        let entry = &file.section[drive.section];
+        applications.push(plan.application(drive, entry, source)?);
+        application::check_total_size(&applications).map_err(|excess| {
+            let cause = format!("with this section, the line's drives have {excess}");
+            source.error(entry.name.span(), cause, "shorten their applications, or split the line")
+        })?;
+    }
     let mut declared = Vec::new();
     for ((draft, application), drive) in drafts.iter_mut().zip(&applications).zip(&planned) {
         plan.link(drive, draft, &autoscans);

@@ -4,6 +4,7 @@ use lineshaft_control::signal::{Catalog, Slot};
 
 use crate::scalar::Entries;
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 
 /// The values of `entries`, each checked against its own range.
 pub(super) fn read(
@@ -12,7 +13,7 @@ pub(super) fn read(
     catalog: &Catalog,
     width: f64,
 ) -> Result<Vec<(Slot, f64)>, Error> {
-    let read_one = |(name, given): &(String, toml::Spanned<crate::Scalar>)| {
+    let read_one = |(name, given): &(String, Spanned<crate::Scalar>)| {
         let refuse = |cause: String, fix: String| source.error(given.span(), cause, fix);
         let slot = catalog.find(name).filter(|slot| catalog[*slot].is_listed());
         let slot = slot.ok_or_else(|| refuse(format!("unknown parameter `{name}`"), catalog.advice(name)))?;

@@ -3,7 +3,6 @@
 use lineshaft_control::drive::DriveDesign;
 use lineshaft_control::node::Blueprint;
 use lineshaft_control::pls::{GroupSetup, OUTPUTS, OutputSetup, PlsDesign, PlsSetup, SENSORS, SetupError};
-use toml::Spanned;
 
 use super::file::PlsEntry;
 use super::machine::whole;
@@ -11,6 +10,7 @@ use super::model::{Actuator, CamShaft, Machine, MarkSensor};
 use super::parameters;
 use crate::scalar::Scalar;
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 
 const MOST_RPM: f64 = 2048.0;
 

@@ -1,72 +1,96 @@
 //! The keys of a recipe file, as written, and its name.
 
+use schemars::JsonSchema;
 use serde::Deserialize;
-use toml::Spanned;
 use toml_writer::{ToTomlValue, TomlStringBuilder};
 
 use crate::line::WebEntry;
 use crate::scalar::{Entries, Scalar};
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 
 const MOST_BYTES: usize = 64 << 10;
 const MOST_NAME_CHARS: usize = 64;
 
 pub(super) type Value = Spanned<Scalar>;
 
-#[derive(Deserialize)]
+/// A Lineshaft recipe. What it does not name, it leaves alone.
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct RecipeFile {
+pub(crate) struct RecipeFile {
+    /// The version of this format: 1.
     #[serde(rename = "format")]
     _format: Option<i64>,
+    /// Up to 64 characters. Default: the file's name.
     #[serde(rename = "name")]
     _name: Option<String>,
+    /// What the list of recipes shows.
     #[serde(rename = "description")]
     _description: Option<String>,
+    /// The line's speed, such as "300 m/min".
     pub(super) speed_setpoint: Option<Value>,
+    /// Any other retained setting of the supervisor.
     #[serde(default)]
     pub(super) parameters: Entries,
+    /// A whole web. A new one retunes the loops, and needs every drive off.
     pub(super) web: Option<Spanned<WebEntry>>,
+    /// The settings of sections.
     #[serde(default)]
     pub(super) section: Vec<SectionEntry>,
+    /// The running programs of limit switches.
     #[serde(default)]
     pub(super) pls: Vec<PlsEntry>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct SectionEntry {
+    /// A section of the line.
     pub(super) name: Spanned<String>,
+    /// Such as "300 N" or "1.5 pli".
     pub(super) tension: Option<Value>,
+    /// Such as "0.05 %".
     pub(super) draw: Option<Value>,
+    /// Any other retained setting of its drive.
     #[serde(default)]
     pub(super) parameters: Entries,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct PlsEntry {
+    /// A limit switch of the line.
     pub(super) name: Spanned<String>,
+    /// Groups 1 to 8, in order.
     #[serde(default)]
     pub(super) group: Vec<Spanned<GroupEntry>>,
+    /// The outputs whose dwells differ from the line file's.
     #[serde(default)]
     pub(super) output: Vec<OutputEntry>,
+    /// Any other retained setting of the switch.
     #[serde(default)]
     pub(super) parameters: Entries,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct GroupEntry {
+    /// The counts in one turn.
     pub(super) scale: Option<Value>,
+    /// The counts that its position is shifted by.
     pub(super) offset: Option<Value>,
+    /// The numbers of its outputs.
     pub(super) outputs: Option<Spanned<Vec<Spanned<usize>>>>,
+    /// The numbers of its inputs.
     pub(super) inputs: Option<Spanned<Vec<Spanned<usize>>>>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct OutputEntry {
+    /// From 1 to 32.
     pub(super) number: Spanned<usize>,
+    /// Pairs of `[on, off]`, in its group's counts. An empty list silences it.
     pub(super) dwells: Spanned<Vec<Spanned<Vec<Value>>>>,
 }
 

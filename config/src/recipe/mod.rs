@@ -11,6 +11,7 @@ mod save;
 mod state;
 
 pub use self::file::Heading;
+pub(crate) use self::file::RecipeFile;
 pub use self::state::LineState;
 use crate::directory::Address;
 use crate::source::{Error, Source};

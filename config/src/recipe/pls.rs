@@ -2,13 +2,13 @@
 
 use lineshaft_control::node::Blueprint;
 use lineshaft_control::pls::{PlsDesign, PlsSetup};
-use toml::Spanned;
 
 use super::file::{GroupEntry, OutputEntry, PlsEntry};
 use super::read::Reader;
 use super::{LineState, Origin};
 use crate::directory::Address;
 use crate::source::Error;
+use crate::spanned::Spanned;
 
 impl LineState<'_> {
     /// The nodes that are limit switches.

@@ -3,16 +3,15 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use toml::Spanned;
-
 use super::file::{RecipeFile, SectionEntry, Value};
 use super::state::{DRAW, TENSION};
 use super::{LineState, Origin, Recipe, Setting, is_same};
 use crate::directory::{Address, Directory};
-use crate::line::WebEntry;
 use crate::line::web::read_web;
+use crate::line::{Machine, WebEntry};
 use crate::scalar::Entries;
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 
 pub(super) struct Reader<'a> {
     pub(super) source: &'a Source,
@@ -52,6 +51,9 @@ impl<'a> Reader<'a> {
 
     fn web(&mut self, entry: &Spanned<WebEntry>) -> Result<(), Error> {
         let (web, line) = (read_web(self.source, entry.get_ref())?, self.line);
+        Machine { web, ..line.machine.clone() }.check_modes().map_err(|(_, cause)| {
+            self.source.error(entry.span(), cause, "check the units of its width, caliper and modulus")
+        })?;
         self.directory.set_web_width(web.width);
         for (address, value) in line.web_values(web) {
             self.put(address, value, Origin::Given, entry.span())?;

@@ -3,38 +3,52 @@
 use std::ops::Range;
 
 use lineshaft_control::signal::{Kind, UNBOUNDED, rounded};
+use schemars::JsonSchema;
 use serde::Deserialize;
-use toml::Spanned;
 
 use super::shapes::{self, Many, Shape};
-use super::{Context, Value, Word, pattern};
+use super::{Context, Value, Word, events, pattern};
 use crate::directory::{Address, Directory};
 use crate::scalar::Scalar;
+use crate::schema;
 use crate::source::Error;
+use crate::spanned::Spanned;
 use crate::units;
 
 pub(super) type NearEntry = Spanned<Shape<Scalar, Reference, Scalar>>;
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Reference {
+    /// The signal to compare with.
     signal: Word,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(
     deny_unknown_fields,
     expecting = "a condition, such as { signal = \"line.state\", is = \"running\" }"
 )]
 pub(super) struct ConditionEntry {
+    /// A signal or a list of them. `*` stands for a node, as in "plant.*.tension".
     pub(super) signal: Option<Many<String>>,
+    /// A value, or another signal as `{ signal = "NAME" }`. It needs `within`.
     pub(super) near: Option<NearEntry>,
+    /// The greatest distance from `near`: a value, or a percentage of `near`.
     pub(super) within: Option<Value>,
+    /// The least value.
     pub(super) above: Option<Value>,
+    /// The greatest value.
     pub(super) below: Option<Value>,
+    /// An exact value or a list of them, for states, faults and bits.
     pub(super) is: Option<Many<Scalar>>,
+    /// A fault or another event, in place of `signal`.
+    #[schemars(transform = schema::one_of_names(events::names()))]
     pub(super) event: Option<Word>,
+    /// The node that records the event. Default: any.
     pub(super) on: Option<Word>,
+    /// Any event of this severity.
+    #[schemars(transform = schema::one_of(events::SEVERITIES))]
     pub(super) severity: Option<Word>,
 }
 

@@ -37,7 +37,7 @@ const EVENTS: &[&str] = &[
     "web-parted",
 ];
 
-const SEVERITIES: [(&str, Severity); 3] =
+pub(super) const SEVERITIES: [(&str, Severity); 3] =
     [("notice", Severity::Notice), ("warning", Severity::Warning), ("fault", Severity::Fault)];
 
 /// Which events are meant. What is left out may be anything.
@@ -51,6 +51,10 @@ pub struct EventFilter {
     pub severity: Option<Severity>,
 }
 
+pub(super) fn names() -> Vec<&'static str> {
+    Fault::ALL.iter().map(|fault| fault.name()).chain(EVENTS.iter().copied()).collect()
+}
+
 pub(super) fn read(context: &Context<'_>, entry: &ConditionEntry) -> Result<EventFilter, Error> {
     let source = context.source;
     if let Some(span) = entry.signal_key() {
@@ -60,8 +64,7 @@ pub(super) fn read(context: &Context<'_>, entry: &ConditionEntry) -> Result<Even
             "give each an entry of its own",
         ));
     }
-    let known: Vec<&str> =
-        Fault::ALL.iter().map(|fault| fault.name()).chain(EVENTS.iter().copied()).collect();
+    let known = names();
     let name =
         |word: &Word| source.position(word, "event", known.iter().copied()).map(|position| known[position]);
     Ok(EventFilter {

@@ -2,8 +2,8 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use schemars::JsonSchema;
 use serde::Deserialize;
-use toml::Spanned;
 
 use super::condition::{self, Condition, ConditionEntry, Limit, NearEntry, Target, Tolerance};
 use super::events::{self, EventFilter};
@@ -11,30 +11,54 @@ use super::shapes::{self, Many};
 use super::{Context, Moment, Value, Word, pattern};
 use crate::directory::Address;
 use crate::scalar::Scalar;
+use crate::schema;
 use crate::source::Error;
+use crate::spanned::Spanned;
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct ExpectEntry {
+    /// What the results call it.
     name: Option<Word>,
+    /// The one cycle to judge: a time, the name of a step, or "NAME + 5 s".
     at: Option<Value>,
+    /// The start of the window: a time, the name of a step, or "NAME + 5 s". Default: "0 s".
     from: Option<Value>,
+    /// The end of the window. Default: the end of the run.
     to: Option<Value>,
+    /// A condition or a list of them. Only the cycles in which all are true count.
     r#while: Option<Many<ConditionEntry>>,
+    /// Those cycles count only once `while` has been true for this long.
     after: Option<Value>,
+    /// A signal or a list of them. `*` stands for a node, as in "plant.*.tension".
     signal: Option<Many<String>>,
+    /// A value, or another signal as `{ signal = "NAME" }`. It needs `within`.
     near: Option<NearEntry>,
+    /// The greatest distance from `near`: a value, or a percentage of `near`.
     within: Option<Value>,
+    /// The least value.
     above: Option<Value>,
+    /// The greatest value.
     below: Option<Value>,
+    /// An exact value or a list of them, for states, faults and bits.
     is: Option<Many<Scalar>>,
+    /// The limit need hold only from this long after `from`.
     settles_in: Option<Value>,
+    /// How far the signal may pass `near`: a value, or a percentage of the step.
     overshoot: Option<Value>,
+    /// A fault or another event, in place of `signal`.
+    #[schemars(transform = schema::one_of_names(events::names()))]
     event: Option<Word>,
+    /// The node that records the event. Default: any.
     on: Option<Word>,
+    /// Any event of this severity.
+    #[schemars(transform = schema::one_of(events::SEVERITIES))]
     severity: Option<Word>,
+    /// Exactly how often the event comes in the window. Default: at least once.
     count: Option<Spanned<u64>>,
+    /// How often it comes at least.
     at_least: Option<Spanned<u64>>,
+    /// How often it comes at most.
     at_most: Option<Spanned<u64>>,
 }
 

@@ -18,8 +18,9 @@ use std::path::{Path, PathBuf};
 
 use lineshaft_control::names;
 use lineshaft_control::time::cycles;
+use schemars::JsonSchema;
+use schemars::transform::Transform;
 use serde::Deserialize;
-use toml::Spanned;
 
 pub use condition::{Condition, Limit, Target, Tolerance, Unit};
 pub use events::EventFilter;
@@ -37,7 +38,9 @@ use crate::directory::{Address, Directory};
 use crate::line::Machine;
 use crate::recipe::LineState;
 use crate::scalar::{Entries, Scalar};
+use crate::schema;
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 use crate::units::Problem;
 
 type Value = Spanned<Scalar>;
@@ -55,24 +58,42 @@ const MOST_NAMES: usize = 200_000;
 /// Cases times steps and expectations: each is a result to keep and to write.
 const MOST_RESULTS: usize = 1_000_000;
 
-#[derive(Deserialize)]
+/// A Lineshaft scenario: what happens to a line, and what must then be true.
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct ScenarioFile {
+pub(crate) struct ScenarioFile {
+    /// The version of this format: 1.
     #[serde(rename = "format")]
     _format: Option<i64>,
+    /// How long it runs, such as "60 s", unless a step ends it sooner.
     duration: Value,
+    /// Seeds the sensors' noise. Default: 0.
     seed: Option<Spanned<u64>>,
+    /// `false` starts the line without a web.
     threaded: Option<bool>,
+    /// More signals for `--csv` and `--report`.
     #[serde(default)]
     record: Vec<Word>,
+    /// Values to write before the first cycle, by signal.
     #[serde(default)]
     set: Entries,
+    /// Lists of values, by signal. Every combination is a case.
     #[serde(default)]
+    #[schemars(transform = seeds_key())]
     sweep: SweepEntry,
+    /// What is done, and when.
     #[serde(default)]
     step: Vec<Spanned<StepEntry>>,
+    /// What must be true.
     #[serde(default)]
     expect: Vec<Spanned<ExpectEntry>>,
+}
+
+fn seeds_key() -> impl Transform {
+    schema::suggest_keys([(
+        "seeds",
+        "A list of seeds, or a range such as \"1 to 5\". It replaces `seed`.".to_owned(),
+    )])
 }
 
 /// A test of a line.

@@ -1,14 +1,16 @@
 //! Keys that take more than one shape of value.
 
+use std::borrow::Cow;
 use std::marker::PhantomData;
 
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Deserialize;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Deserializer, Error, IntoDeserializer, MapAccess, SeqAccess, Visitor};
-use toml::Spanned;
 
 use crate::scalar::Scalar;
 use crate::source::{self, Source};
+use crate::spanned::Spanned;
 
 /// One value or a list of them.
 pub(super) type Many<T> = Spanned<Shape<T, T, Vec<T>>>;
@@ -34,6 +36,19 @@ pub(super) fn items<'a, T>(source: &Source, many: &'a Many<T>) -> Result<&'a [T]
 /// The values of `many`, each with the place of the whole.
 pub(super) fn values(source: &Source, many: &Many<Scalar>) -> Result<Vec<Spanned<Scalar>>, source::Error> {
     Ok(items(source, many)?.iter().map(|value| Spanned::new(many.span(), value.clone())).collect())
+}
+
+impl<P: JsonSchema, T: JsonSchema, L: JsonSchema> JsonSchema for Shape<P, T, L> {
+    fn schema_name() -> Cow<'static, str> {
+        format!("{}, {} or {}", P::schema_name(), T::schema_name(), L::schema_name()).into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let mut shapes =
+            vec![P::json_schema(generator), T::json_schema(generator), L::json_schema(generator)];
+        shapes.dedup();
+        json_schema!({ "anyOf": shapes })
+    }
 }
 
 struct ShapeVisitor<P, T, L>(PhantomData<(P, T, L)>);

@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use lineshaft_control::names;
 use lineshaft_control::node::{Disturbance, Request};
 use lineshaft_control::signal::Slot;
 use lineshaft_control::time::cycles;
+use lineshaft_control::{line, names};
+use schemars::JsonSchema;
 use serde::Deserialize;
-use toml::Spanned;
 
 use super::condition::ConditionEntry;
 use super::faults::FAULTS;
@@ -17,32 +17,53 @@ use super::wait::{self, Wait};
 use super::{Context, Moment, Value, Word, pattern};
 use crate::directory::{Address, Directory};
 use crate::scalar::{Entries, Scalar};
+use crate::schema;
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 
 /// By this many seconds after power-up the nodes have heard from each other, so the line can be started.
 pub const ACQUAINTED: f64 = 0.1;
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct StepEntry {
+    /// Lets later steps, and expectations, be timed from this step.
     pub(super) name: Option<Word>,
+    /// A time, such as "30 s", the name of a step above, or "NAME + 5 s".
     at: Option<Value>,
+    /// A condition or an event to wait for, or a list of them.
     when: Option<Many<ConditionEntry>>,
+    /// How long `when` must have been true without a break.
     after: Option<Value>,
+    /// The scenario fails if the wait lasts longer.
     timeout: Option<Value>,
+    /// A recipe file to apply, by its path from this one.
     pub(super) recipe: Option<Word>,
+    /// Values to write, by signal: all or none.
     #[serde(default)]
     set: Entries,
+    /// Values to hold inputs at, by signal.
     #[serde(default)]
     force: Entries,
+    /// The inputs whose forces end.
     #[serde(default)]
     release: Vec<Word>,
+    /// A command for the line, or for the node `on`.
+    #[schemars(transform = schema::suggest(line::command_names()))]
     command: Option<Word>,
+    /// A fault to inject at `on`.
+    #[schemars(transform = schema::one_of_names(fault_names()))]
     fault: Option<Word>,
+    /// A fault to take away at `on`.
+    #[schemars(transform = schema::one_of_names(fault_names()))]
     clear: Option<Word>,
+    /// The node, or NODE.EXCHANGE, that the fault or command is for.
     on: Option<Word>,
+    /// The size of the fault.
     value: Option<Spanned<Scalar>>,
+    /// Text that the reason must contain, for a step that must be refused.
     pub(super) refused: Option<String>,
+    /// `true` makes this step's cycle the last of the run.
     #[serde(default)]
     end: bool,
 }
@@ -122,6 +143,11 @@ pub struct Step {
 
 const LINK_FAULTS: [(&str, Disturbance); 2] =
     [("exchange-loss", Disturbance::Silence), ("exchange-layout", Disturbance::WrongLayout)];
+
+fn fault_names() -> impl Iterator<Item = &'static str> + Clone {
+    let of_the_plant = FAULTS.iter().map(|fault| fault.name);
+    of_the_plant.chain(LINK_FAULTS.map(|(name, _)| name)).chain(Outage::ALL.map(Outage::name))
+}
 
 /// Reads the step at this position of the file.
 pub(super) fn read(
@@ -226,8 +252,7 @@ fn command(context: &Context<'_>, name: &Word, on: Option<&Word>) -> Result<Acti
 
 fn plant_fault(context: &Context<'_>, entry: &StepEntry, name: &Word, inject: bool) -> Result<Action, Error> {
     let (source, directory) = (context.source, context.directory);
-    let known = FAULTS.iter().map(|fault| fault.name).chain(LINK_FAULTS.map(|(name, _)| name));
-    let position = source.position(name, "fault", known.chain(Outage::ALL.map(Outage::name)))?;
+    let position = source.position(name, "fault", fault_names())?;
     let on = entry.on.as_ref().ok_or_else(|| {
         source.error(name.span(), "a fault needs a place", "add `on`, with the name of a section")
     })?;

@@ -1,7 +1,6 @@
 //! `set` and `[sweep]`: the cases of a scenario, and how each starts.
 
 use lineshaft_control::names;
-use toml::Spanned;
 
 use super::pattern::{self, Settings};
 use super::shapes::{self, Shape};
@@ -10,6 +9,7 @@ use crate::directory::Directory;
 use crate::number;
 use crate::scalar::{Entries, Scalar};
 use crate::source::Error;
+use crate::spanned::Spanned;
 use crate::units::Problem;
 
 pub(super) type SweepEntry = Entries<Shape<Scalar, Scalar, Vec<Scalar>>>;

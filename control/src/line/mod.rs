@@ -12,7 +12,7 @@ mod stops;
 
 pub(crate) use adopt::Memo;
 pub use design::{LineDesign, LineSignals, Orders};
-pub use state::State;
+pub use state::{State, command_names};
 
 use self::adopt::Adoption;
 use self::drives::{DriveView, Drives};

@@ -96,6 +96,11 @@ pub(super) enum Command {
     Reset,
 }
 
+/// The names of the line's commands.
+pub fn command_names() -> impl Iterator<Item = &'static str> {
+    COMMANDS.iter().map(|(name, _)| *name)
+}
+
 pub(super) const COMMANDS: [(&str, Command); 10] = [
     ("tension-on", Command::Start(State::Stopped)),
     ("thread", Command::Start(State::Threading)),

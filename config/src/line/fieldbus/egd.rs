@@ -6,27 +6,35 @@ use std::time::Duration;
 
 use lineshaft_control::names;
 use lineshaft_control::signal::{Catalog, Signal};
+use schemars::JsonSchema;
 use serde::Deserialize;
-use toml::Spanned;
 
 use super::network::{self, Network};
 use crate::line::file::Word;
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 
 const USUAL_PORT: u16 = 18246;
 const MOST_BYTES: usize = 1400;
 const EXCHANGE_IDS: std::ops::RangeInclusive<u32> = 1..=16383;
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(in crate::line) struct EgdEntry {
+    /// Who sends it, written like an IP address.
     producer_id: Word,
+    /// From 1 to 16383.
     exchange_id: Spanned<u32>,
+    /// Where samples go: the consumer's address, or a multicast group. The default port is 18246.
     address: Word,
+    /// The local address to send from, or to join the group on. Default: "127.0.0.1" for a group.
     interface: Option<Word>,
+    /// The hosts and networks that a consumed exchange is taken from. Default: anyone.
     senders: Option<Spanned<Vec<Word>>>,
+    /// The layout's version. A sample with another is refused, unless either is 0.
     #[serde(default)]
     signature: u16,
+    /// By signal: `BOOL`, `INT`, `UINT`, `DINT`, `REAL` or `LREAL`. Default: `REAL`.
     #[serde(default)]
     types: BTreeMap<String, Word>,
 }

@@ -5,35 +5,65 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use lineshaft_control::node::Blueprint;
+use schemars::JsonSchema;
 use serde::Deserialize;
-use toml::Spanned;
 
 use super::network::{self, Network};
 use crate::line::Design;
 use crate::line::file::{Value, Word};
+use crate::schema;
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 
 /// Several scans of the slowest PLC, and one reconnection.
 const USUAL_TIMEOUT: f64 = 3.0;
 const BAUD_RATES: [u32; 6] = [9600, 19_200, 45_450, 93_750, 187_500, 500_000];
+const LOSS_ACTIONS: [(&str, LossAction); 4] = [
+    ("quick-stop", LossAction::QuickStop),
+    ("stop", LossAction::Stop),
+    ("clear", LossAction::Clear),
+    ("ignore", LossAction::Ignore),
+];
+const PARITIES: [(&str, Parity); 2] = [("even", Parity::Even), ("none", Parity::None)];
+/// Each with whether it is held to what an operator may do.
+const ROLES: [(&str, bool); 2] = [("operator", true), ("engineer", false)];
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(in crate::line) struct ListenEntry {
+    /// The node that it serves. The supervisor is `line`.
     node: Word,
+    /// What it speaks.
+    #[schemars(transform = schema::one_of(Protocol::ALL))]
     protocol: Word,
+    /// An IP address, with or without a port. Default: "127.0.0.1", at the protocol's usual port.
     address: Option<Word>,
+    /// The UDP port of EtherNet/IP's cyclic I/O. Default: 2222.
     io_port: Option<Spanned<u16>>,
+    /// The hosts and networks that may connect, such as "10.0.2.0/24". Default: anyone.
     clients: Option<Spanned<Vec<Word>>>,
+    /// Whether clients may write and command.
     #[serde(default)]
     writable: bool,
+    /// What they may then change. Default: `engineer`.
+    #[schemars(transform = schema::one_of(ROLES))]
     role: Option<Word>,
+    /// Which half of a 32-bit value has the lower address. Default: `low-first`.
+    #[schemars(transform = schema::one_of(WordOrder::ALL))]
     word_order: Option<Word>,
+    /// How long a client in control may be silent, where its protocol does not say. Default: "3 s".
     timeout: Option<Value>,
+    /// What follows then. Default: `quick-stop`.
+    #[schemars(transform = schema::one_of(LOSS_ACTIONS))]
     on_loss: Option<Word>,
+    /// The serial port for PROFIBUS.
     device: Option<Word>,
+    /// Its speed. Default: 19200.
     baud: Option<Spanned<u32>>,
+    /// Default: `even`. A pseudo-terminal needs `none`.
+    #[schemars(transform = schema::one_of(PARITIES))]
     parity: Option<Word>,
+    /// The PROFIBUS address, from 2 to 126. Default: the drive's `slave_address`.
     station: Option<Spanned<i64>>,
 }
 
@@ -235,12 +265,6 @@ impl ListenEntry {
             (Some(_), None) => usual.endpoint,
             (None, _) => Endpoint::Serial(self.serial(source)?),
         };
-        let actions = [
-            ("quick-stop", LossAction::QuickStop),
-            ("stop", LossAction::Stop),
-            ("clear", LossAction::Clear),
-            ("ignore", LossAction::Ignore),
-        ];
         let timeout = source.measure_or(&self.timeout, USUAL_TIMEOUT, "s", 0.05..=3600.0)?;
         Ok(Listen {
             node,
@@ -249,11 +273,10 @@ impl ListenEntry {
             io_port: self.io_port.as_ref().map_or(usual.io_port, |port| *port.get_ref()),
             clients: Network::read_some(source, &self.clients)?,
             writable: self.writable,
-            operator_only: pick(source, &self.role, &[("operator", true), ("engineer", false)])?
-                .unwrap_or(false),
+            operator_only: pick(source, &self.role, &ROLES)?.unwrap_or(false),
             word_order: pick(source, &self.word_order, &WordOrder::ALL)?.unwrap_or(usual.word_order),
             timeout: Duration::from_secs_f64(timeout),
-            on_loss: pick(source, &self.on_loss, &actions)?.unwrap_or(usual.on_loss),
+            on_loss: pick(source, &self.on_loss, &LOSS_ACTIONS)?.unwrap_or(usual.on_loss),
         })
     }
 
@@ -291,11 +314,10 @@ impl ListenEntry {
         {
             return Err(source.error(station.span(), "station: it is out of range", "give 2 to 126"));
         }
-        let parities = [("even", Parity::Even), ("none", Parity::None)];
         Ok(Serial {
             device: source.path().with_file_name("").join(device.get_ref()),
             baud: self.baud.as_ref().map_or(19_200, |baud| *baud.get_ref()),
-            parity: pick(source, &self.parity, &parities)?.unwrap_or(Parity::Even),
+            parity: pick(source, &self.parity, &PARITIES)?.unwrap_or(Parity::Even),
             station: self.station.as_ref().map(|station| *station.get_ref() as u8),
         })
     }

@@ -6,7 +6,6 @@ mod listen;
 mod network;
 
 use lineshaft_control::node::Blueprint;
-use toml::Spanned;
 
 pub(super) use self::egd::EgdEntry;
 pub use self::egd::{Egd, EgdField, EgdType};
@@ -17,6 +16,7 @@ pub use self::listen::{Endpoint, Listen, LossAction, Parity, Protocol, Serial, W
 pub use self::network::Network;
 use super::{Design, Machine};
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 
 /// The fieldbuses of a line.
 #[derive(Debug, Clone, Default)]
@@ -37,6 +37,14 @@ impl Fieldbuses {
         _machine: &Machine,
         nodes: &mut [(Blueprint, Design)],
     ) -> Result<(), Error> {
+        const MOST: usize = 1024;
+        if let Some(entry) = entries.get(MOST) {
+            return Err(source.error(
+                entry.span(),
+                format!("a line has {MOST} `[[listen]]` tables at most"),
+                "remove some",
+            ));
+        }
         for entry in entries {
             let listen = entry.get_ref().read(source, nodes)?;
             if self.listens.iter().any(|earlier| earlier.clashes_with(&listen)) {

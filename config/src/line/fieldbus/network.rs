@@ -3,10 +3,10 @@
 use std::net::{IpAddr, SocketAddr};
 
 use ipnet::IpNet;
-use toml::Spanned;
 
 use crate::line::file::Word;
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 
 /// One host, or a range such as `10.0.1.0/24`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -9,14 +9,16 @@ use std::ops::RangeInclusive;
 
 use lineshaft_control::names;
 use lineshaft_control::signal::rounded;
-use toml::Spanned;
 
-use self::section::{KINDS, KindWord};
+pub(super) use self::motor::MOTOR_KINDS;
+pub(super) use self::section::KINDS;
+use self::section::KindWord;
 use super::file::{LineFile, SectionEntry, Value, WebEntry};
 use super::model::{Control, MISMATCH_KEYS, Machine, Mismatch, Web};
 use crate::directory::Directory;
 use crate::scalar::Entries;
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 
 const MOST_SECTIONS: usize = 256;
 const DIAMETERS: RangeInclusive<f64> = 0.005..=10.0;
@@ -205,18 +207,27 @@ impl Reader<'_> {
     }
 
     fn check_modes(&self, file: &LineFile, machine: &Machine) -> Result<(), Error> {
-        let (mode, position) = machine.fastest_mode();
+        machine.check_modes().map_err(|(position, cause)| {
+            let fix =
+                "check the units of its inertia and shaft, and of the spans, idlers and dancers beside it";
+            self.source.error(file.section[position].inertia.span(), cause, fix)
+        })
+    }
+}
+
+impl Machine {
+    /// Checks that it can be simulated, or gives the section that cannot, and why.
+    pub(crate) fn check_modes(&self) -> Result<(), (usize, String)> {
+        let (mode, position) = self.fastest_mode();
         if mode <= HIGHEST_MODE {
             return Ok(());
         }
-        let cause = format!(
-            "`{}` would bounce on the web faster than the {HIGHEST_MODE} rad/s that can be simulated",
-            machine.sections[position].name
-        );
-        Err(self.source.error(
-            file.section[position].inertia.span(),
-            cause,
-            "check the units of its inertia and shaft, and of the spans, idlers and dancers beside it",
+        let name = &self.sections[position].name;
+        Err((
+            position,
+            format!(
+                "`{name}` would bounce on the web faster than the {HIGHEST_MODE} rad/s that can be simulated"
+            ),
         ))
     }
 }

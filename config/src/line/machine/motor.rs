@@ -2,23 +2,21 @@
 
 use std::f64::consts::TAU;
 
-use toml::Spanned;
-
 use super::{Reader, whole};
 use crate::line::file::{MotorEntry, SectionEntry, ShaftEntry};
 use crate::line::model::{Helper, Motor, MotorKind, Shaft};
 use crate::source::Error;
+use crate::spanned::Spanned;
 
 /// The least share of its roll's torque that a drive may have, in percent.
 const LEAST_SHARE: f64 = 2.0;
+/// Each with whether it is AC.
+pub(in crate::line) const MOTOR_KINDS: [(&str, bool); 2] = [("dc", false), ("ac", true)];
 
 impl Reader<'_> {
     pub(super) fn motor(&mut self, entry: &MotorEntry) -> Result<Motor, Error> {
         let source = self.source;
-        let is_ac = entry
-            .kind
-            .as_ref()
-            .map_or(Ok(false), |kind| source.pick(kind, &[("dc", false), ("ac", true)]))?;
+        let is_ac = entry.kind.as_ref().map_or(Ok(false), |kind| source.pick(kind, &MOTOR_KINDS))?;
         self.ignore(&entry.frequency, !is_ac, "only an AC motor has a `frequency`");
         self.ignore(&entry.inductance, is_ac, "only a DC motor has an `inductance`");
         let power = source.measure(&entry.power, "W", 1.0..=2e7)?;

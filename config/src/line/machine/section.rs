@@ -6,13 +6,13 @@ use crate::line::model::{Control, Kind, LoadCell, Mismatch, Motor, Nip, Section,
 use crate::source::Error;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum KindWord {
+pub(in crate::line) enum KindWord {
     Roll,
     Unwind,
     Rewind,
 }
 
-pub(super) const KINDS: [(&str, KindWord); 3] =
+pub(in crate::line) const KINDS: [(&str, KindWord); 3] =
     [("unwind", KindWord::Unwind), ("roll", KindWord::Roll), ("rewind", KindWord::Rewind)];
 
 impl Reader<'_> {

@@ -1,12 +1,12 @@
 //! The keys that describe the web between two sections.
 
 use lineshaft_control::signal::rounded;
-use toml::Spanned;
 
 use super::{DIAMETERS, Reader, whole};
 use crate::line::file::{DancerEntry, IdlersEntry, LineFile, SectionEntry};
 use crate::line::model::{Control, Dancer, Idlers, Kind, Machine, Span, Web};
 use crate::source::Error;
+use crate::spanned::Spanned;
 
 const MOST_IDLERS: usize = 32;
 const MOST_STRANDS: usize = 64;

@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use lineshaft_control::names;
 use lineshaft_control::time::CYCLE;
+use schemars::JsonSchema;
 use serde::Deserialize;
-use toml::Spanned;
 
 use self::point::PointEntry;
 pub use self::point::{Area, Coding, NumberType, Point};
@@ -18,8 +18,11 @@ use self::terminal::Terminals;
 use super::{WordOrder, network};
 use crate::line::file::{Value, Word};
 use crate::line::{Machine, RealParts, Tuning};
+use crate::schema;
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 
+const MOST_RACKS: usize = 256;
 const USUAL_TIMEOUT: f64 = 0.1;
 const USUAL_DELAY: f64 = 0.01;
 /// A reading waits a cycle for the plant and another for its drive. A simulated tach is half a cycle old.
@@ -27,24 +30,34 @@ const POLLING_DELAY: f64 = 1.5 * CYCLE;
 /// In rad/s.
 const SLOW_SPEED_LOOP: f64 = 3.0;
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(in crate::line) struct RackEntry {
+    /// What status and errors call it.
     name: Word,
+    /// Its IP address. The default port is 502.
     address: Word,
+    /// Its unit id. Default: 1.
     unit: Option<u8>,
+    /// Which half of a 32-bit value has the lower address. Default: `low-first`.
+    #[schemars(transform = schema::one_of(WordOrder::ALL))]
     word_order: Option<Word>,
+    /// The age at which its inputs are stale. Default: "100 ms".
     timeout: Option<Value>,
+    /// What it adds to a loop, in and out together. Default: "10 ms".
     delay: Option<Value>,
+    /// Registers to write on each connection, as to reset a watchdog.
     #[serde(default)]
     on_connect: Vec<Preset>,
+    /// Sensors that a real drive needs, but is to take from the model.
     #[serde(default)]
     simulated: Vec<Word>,
+    /// Its inputs and outputs.
     points: Spanned<Vec<Spanned<PointEntry>>>,
 }
 
 /// A register that is written once on each connection, as to arm a watchdog.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Preset {
     /// Its address.
@@ -90,6 +103,10 @@ impl Rack {
         machine: &Machine,
         switches: Vec<&str>,
     ) -> Result<(Vec<Self>, RealParts), Error> {
+        if let Some(entry) = entries.get(MOST_RACKS) {
+            let cause = format!("a line has {MOST_RACKS} racks at most");
+            return Err(source.error(entry.name.span(), cause, "remove some"));
+        }
         let (mut terminals, mut racks) = (Terminals::new(source, machine, switches), Vec::<Self>::new());
         for entry in entries {
             let rack = entry.read(source, &mut terminals)?;

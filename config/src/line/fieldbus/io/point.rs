@@ -3,26 +3,39 @@
 use std::ops::{Range, RangeInclusive};
 
 use lineshaft_control::signal::{Kind, Signal, UNBOUNDED};
+use schemars::JsonSchema;
 use serde::Deserialize;
-use toml::Spanned;
 
 use super::terminal::{Terminal, Terminals};
 use crate::line::file::{Value, Word};
+use crate::schema;
 use crate::source::{Error, Source};
+use crate::spanned::Spanned;
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct PointEntry {
+    /// What it carries, such as "pull.motor_speed", or the rack's `heartbeat` or `alive`.
     signal: Word,
+    /// Its address from 0, if it is a coil.
     coil: Option<u16>,
+    /// Its address from 0, if it is a discrete input.
     discrete: Option<u16>,
+    /// Its address from 0, if it is a holding register.
     holding: Option<u16>,
+    /// Its address from 0, if it is an input register.
     input: Option<u16>,
+    /// For a bit in a register, 0 to 15.
     bit: Option<Spanned<u8>>,
+    /// For an input bit: low means 1.
     invert: Option<Spanned<bool>>,
+    /// The type of its number. Default: `INT`.
     #[serde(rename = "type")]
+    #[schemars(transform = schema::one_of(NumberType::ALL))]
     kind: Option<Word>,
+    /// Two numbers on the rack.
     raw: Option<Spanned<Vec<Spanned<f64>>>>,
+    /// The two quantities that those stand for.
     range: Option<Spanned<Vec<Value>>>,
 }
 
