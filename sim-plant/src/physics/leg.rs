@@ -14,7 +14,8 @@ pub(super) struct Leg {
     /// How fast that grew in the last step.
     gain: f64,
     strain: f64,
-    tension: f64,
+    /// Its tension, or when slack the push that it would give if it could.
+    force: f64,
 }
 
 impl Leg {
@@ -24,7 +25,7 @@ impl Leg {
     }
 
     pub(super) fn tension(&self) -> f64 {
-        self.tension
+        self.force.max(0.0)
     }
 
     /// Zero when slack.
@@ -44,7 +45,7 @@ impl Leg {
 
     /// Takes its tension away, as a break does.
     pub(super) fn release(&mut self) {
-        (self.strain, self.tension) = (0.0, 0.0);
+        (self.strain, self.force) = (0.0, 0.0);
     }
 
     /// Lengthens its path over the step that [`Leg::feed`] then takes.
@@ -67,15 +68,11 @@ impl Leg {
         let stretch = self.path * per_metre;
         let strain_rate = (self.path_rate - stretch * self.gain) * per_metre;
         self.strain = (stretch - 1.0).max(0.0);
-        self.tension = if self.strain > 0.0 {
-            (self.stiffness * (self.strain + self.damping * strain_rate)).max(0.0)
-        } else {
-            0.0
-        };
+        self.force = self.stiffness * (stretch - 1.0 + self.damping * strain_rate);
     }
 
-    /// The tension that it loses for each unit of gain in [`Leg::feed_more`].
-    pub(super) fn give(&self, step: f64) -> f64 {
-        if self.tension > 0.0 { self.stiffness * (step + self.damping) / self.unstretched } else { 0.0 }
+    /// Its force, and how much of it goes for each unit of gain in [`Leg::feed_more`].
+    pub(super) fn give(&self, step: f64) -> (f64, f64) {
+        (self.force, self.stiffness * (step + self.damping) / self.unstretched)
     }
 }

@@ -143,12 +143,16 @@ pub(super) struct Grip {
 /// of that slip, forwards.
 pub(super) fn slip(behind: &mut Span, ahead: &mut Span, grip: Grip, step: f64) -> f64 {
     let forwards = ahead.first().tension() > behind.last().tension();
-    let (high, low) = if forwards { (ahead.first(), behind.last()) } else { (behind.last(), ahead.first()) };
-    let excess = high.tension() - grip.capstan * low.tension() - grip.nip;
-    if excess <= 0.0 {
+    let give = |span: &Span, leg: &Leg| if span.broken { (0.0, 0.0) } else { leg.give(step) };
+    let (before, after) = (give(behind, behind.last()), give(ahead, ahead.first()));
+    let ((high, high_give), (low, low_give)) = if forwards { (after, before) } else { (before, after) };
+    if high <= grip.capstan * low.max(0.0) + grip.nip {
         return 0.0;
     }
-    let speed = excess / (high.give(step) + grip.capstan * low.give(step));
+    // The low side may stay slack, or be pulled taut by what slips.
+    let with_slack = (high - grip.nip) / high_give;
+    let speed =
+        with_slack.min((high - grip.nip - grip.capstan * low) / (high_give + grip.capstan * low_give));
     let speed = if forwards { speed } else { -speed };
     for (leg, span, gain) in [(behind.idlers.len(), behind, -speed), (0, ahead, speed)] {
         if !span.broken {

@@ -127,7 +127,7 @@ impl Plant {
             slots.load(table, roll, table.bit(drives[*drive].converter.references.nip_lift));
         }
         for (section, wired) in sections.iter().zip(&*drives) {
-            section.load(table, physics, &wired.converter.references);
+            section.load(table, physics, &wired.converter);
         }
         let now = physics.time();
         for turret in &mut physics.turrets {

@@ -1,10 +1,11 @@
 //! A section's signals: the web at its roll, the span that it holds, and how it differs from its line file.
 
 use lineshaft_config::line::{LoadCell, MISMATCH_KEYS, Machine, Mismatch, MismatchKey, Part};
-use lineshaft_control::drive::terminals::{References, Sensors};
+use lineshaft_control::drive::terminals::Sensors;
 use lineshaft_control::signal::{Catalog, Signal, Slot, Table};
 use lineshaft_control::signals;
 
+use super::converter::Converter;
 use crate::physics::{Physics, Turret};
 use crate::sensors::Noise;
 
@@ -105,14 +106,17 @@ impl SectionSlots {
     }
 
     /// Loads the dancer for this cycle, and shows the web as it is at the cycle's start.
-    pub(super) fn load(&self, table: &mut Table, physics: &mut Physics, references: &References) {
+    pub(super) fn load(&self, table: &mut Table, physics: &mut Physics, converter: &Converter) {
+        let references = &converter.references;
         let contact = physics.contacts[self.position];
         (table[self.web.slip], table[self.web.length]) = (contact.slip, contact.passed);
         let Some((span, _)) = self.held else { return };
         let span = &mut physics.spans[span];
         (table[self.web.tension], table[self.web.slack]) = (span.tension(), span.slack());
         if let (Some(s), Some(dancer)) = (self.dancer, &mut span.dancer) {
-            dancer.wanted_load = table[references.dancer_load];
+            // Its cylinder vents when the drive falls silent, or it would drag the rolls through their brakes.
+            dancer.wanted_load =
+                if converter.hears_drive(table) { table[references.dancer_load] } else { 0.0 };
             dancer.held = table.bit(references.dancer_lock) || table.bit(s.dancer_jammed);
             table[s.dancer_position] = 100.0 * dancer.position();
         }

@@ -141,6 +141,20 @@ fn a_roll_holds_what_its_wrap_and_its_nip_allow() {
     assert_near(high - low, 0.0, 0.005);
 }
 
+#[test]
+fn a_roll_that_spins_under_a_slack_web_puts_no_tension_into_it() {
+    let mut spans = [(); 2].map(|()| Span::threaded(&PLAIN, &Web { damping: 0.5e-3, ..WEB }, true));
+    for speed in [-5.0, 5.0] {
+        for _ in 0..1000 {
+            impose(&mut spans, &[0.0, speed, 0.0], 0.0, STEP);
+            let [behind, ahead] = &mut spans;
+            let slip = crate::physics::span::slip(behind, ahead, Grip { capstan: 2.5, nip: 0.0 }, STEP);
+            assert_near(slip, -speed, 0.01);
+            assert!(behind.tension() < 1.0 && ahead.tension() < 1.0);
+        }
+    }
+}
+
 /// A span of 3 m in all, with a dancer of 20 kg in the middle of its 0.2 m of travel.
 fn with_dancer(strands: f64, damping: f64) -> [Span; 1] {
     let dancer =
