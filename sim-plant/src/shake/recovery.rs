@@ -80,8 +80,8 @@ impl Trial<'_> {
         self.wait_for_state("running")?;
         let mut targets = vec![(watch.master().true_speed, speed, SPEED_TOLERANCE)];
         for section in &watch.sections {
-            let setpoint = section.tension_setpoint.map(|setpoint| self.rig.read(setpoint));
-            targets.extend(setpoint.map(|tension| (section.true_tension, tension, TENSION_TOLERANCE)));
+            let target = section.tension_setpoint.map(|_| self.rig.read(section.tension_target));
+            targets.extend(target.map(|tension| (section.true_tension, tension, TENSION_TOLERANCE)));
         }
         self.wait_for_values(Rule::RunsAgain, &targets)
     }

@@ -135,7 +135,7 @@ impl<'a> Referee<'a> {
 
     fn judge_roll(&mut self, position: usize, rig: &mut Direct) -> Ruling {
         let (machine, section) = (&self.simulation.machine, &self.watch.sections[position]);
-        let (name, roll) = (&machine.sections[position].name, &mut self.rolls[position]);
+        let (name, roll) = (&section.name, &mut self.rolls[position]);
         let (speed, closed) = (rig.read(section.true_speed), rig.read(section.contact) != 0.0);
         let turns = || format!("{name} turns at {} m/s", rounded(speed));
         if speed.is_nan() || speed.abs() > OVERSPEED * machine.top_speed {
@@ -194,7 +194,7 @@ impl<'a> Referee<'a> {
                 self.stop = None;
             }
             Some(position) if elapsed > deadline => {
-                let name = &machine.sections[position].name;
+                let name = &sections[position].name;
                 let detail = format!("{name} still turns {elapsed:.1} s after {}", stop.cause);
                 return Err((Rule::StopsComplete, detail));
             }

@@ -1,5 +1,6 @@
 //! The signals that a shake reads and writes.
 
+use lineshaft_config::line::{Drive, Duty};
 use lineshaft_config::units::Problem;
 use lineshaft_config::{Address, Directory};
 
@@ -12,7 +13,9 @@ pub(super) struct Watch {
     master: usize,
 }
 
+/// A drive and what it turns.
 pub(super) struct SectionWatch {
+    pub(super) name: String,
     /// Its drive's position in the directory.
     pub(super) node: usize,
     pub(super) faulted: Address,
@@ -24,6 +27,7 @@ pub(super) struct SectionWatch {
     pub(super) ramp_times: [Address; 2],
     /// Where it holds a tension.
     pub(super) tension_setpoint: Option<Address>,
+    pub(super) tension_target: Address,
     /// On a winder.
     pub(super) entered_diameter: Option<Address>,
     pub(super) true_speed: Address,
@@ -38,25 +42,32 @@ impl Watch {
     pub(super) fn new(simulation: &Simulation) -> Result<Self, Problem> {
         let Simulation { directory, machine, .. } = simulation;
         let mut sections = Vec::new();
-        for section in &machine.sections {
-            let drive = |signal| directory.find(&format!("{}.{signal}", section.name));
-            let plant = |signal| directory.find(&format!("{}.{}.{signal}", Directory::PLANT, section.name));
+        for Drive { name, section, duty, .. } in machine.drives() {
+            let section = &machine.sections[section];
+            let drive = |signal| directory.find(&format!("{name}.{signal}"));
+            // A helper has its section's roll, and a second spindle its section's span.
+            let plant = |signal| {
+                let of = |owner: &str| directory.find(&format!("{}.{owner}.{signal}", Directory::PLANT));
+                of(name).or_else(|_| of(&section.name))
+            };
             sections.push(SectionWatch {
-                node: directory.node(&section.name)?,
+                name: name.to_owned(),
+                node: directory.node(name)?,
                 faulted: drive("faulted")?,
                 arm_enable: drive("arm_enable")?,
                 supervisor_ok: drive("supervisor_ok")?,
                 reference_speed: drive("reference_speed")?,
                 ride_through: drive("ride_through")?,
                 ramp_times: [drive("accel_time")?, drive("decel_time")?],
-                tension_setpoint: Some(drive("tension_setpoint")?)
+                tension_setpoint: (drive("tension_setpoint").ok())
                     .filter(|setpoint| directory.signal(*setpoint).access.is_writable()),
+                tension_target: drive("tension_target")?,
                 entered_diameter: section.build().and(Some(drive("entered_diameter")?)),
                 true_speed: plant("speed")?,
                 true_tension: plant("tension")?,
                 true_diameter: plant("diameter")?,
                 contact: plant("contact")?,
-                web_break: plant("web_break").ok(),
+                web_break: plant("web_break").ok().filter(|_| duty == Duty::Lead),
             });
         }
         let line = |signal| directory.find(&format!("{}.{signal}", Directory::LINE));
