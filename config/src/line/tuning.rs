@@ -17,6 +17,8 @@ const FASTEST_TENSION_LOOP: f64 = 3.0;
 const FASTEST_DANCER_LOOP: f64 = 2.0;
 /// The crossover of a loop on a bare rotor, times its delay. It is unstable near 1.5.
 const FASTEST_BARE_ROTOR: f64 = 0.8;
+/// A shaft that rings above this, in rad/s, is rigid at every frequency that a loop can cross over at.
+const STIFF_SHAFT: f64 = 200.0;
 /// The speed loops soften to this at standstill, and are at full gain from this many edges a cycle.
 const RESTING_SPEED_LOOP: f64 = 6.0;
 const CRAWL_EDGES: f64 = 16.0;
@@ -147,14 +149,15 @@ fn fastest_on_shafts(section: &Section, web: &Web, path: Path) -> f64 {
     let limit = |(motor, share): (&Motor, f64)| {
         let (shaft, rotor, lag) = (motor.shaft?, motor.inertia_at_roll(), motor.current_lag);
         let load = share * whole - rotor;
-        let in_backlash = FASTEST_BARE_ROTOR / (path.delay + lag) * rotor / (share * whole);
+        let on_its_own = FASTEST_BARE_ROTOR / (path.delay + lag) * rotor / (share * whole);
         // Where the delay makes the loop feed the swing, the shaft's damping must outweigh it twice.
         let mode = (shaft.stiffness * (1.0 / rotor + 1.0 / load.max(0.01 * rotor))).sqrt();
         let damping = 2.0 * shaft.damping * mode * mode / (shaft.stiffness / rotor).sqrt();
         let feeding =
             [0.85, 1.0, 1.15].map(|off| -Path { lag, ..path }.damping(off * mode, 0.0) * load / rotor);
         let swinging = TRUSTED_DAMPING * damping / feeding.into_iter().fold(1e-9, f64::max);
-        Some(in_backlash.min(swinging))
+        let is_loose = shaft.backlash > 0.0 || mode < STIFF_SHAFT;
+        Some(if is_loose { on_its_own.min(swinging) } else { swinging })
     };
     section.motors().zip(section.shares()).filter_map(limit).fold(f64::INFINITY, f64::min)
 }

@@ -62,7 +62,11 @@ fn a_nip_lifts_only_once_its_sides_are_level() {
 fn each_mode_has_its_loops() {
     rig("ZONE MODE")
         .check("ON=1, MODE=0", "DRAW=1, CELL=1, LEARN=0")
-        .check("SPEED=1", "CELL=0, BY SPEED=1")
+        .check("SPEED=1, BW=3", "CELL=0, BY SPEED=1, GAIN=0")
+        .run("SPEED=0", 4.0)
+        .shows("GAIN=0")
+        .run("SHARE=50", 4.0)
+        .shows("CELL=1, GAIN=1.5")
         .check("MODE=1", "DRAW=0, CELL=1, LEARN=1, YIELD=0")
         .check("MODE=2", "CELL=1, LEARN=0, YIELD=1, BY SPEED=0, BY PULL=1")
         .check("MODE=3", "CELL=0, BLIND=1, YIELD=1, BY PULL=0")

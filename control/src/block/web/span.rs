@@ -13,12 +13,22 @@ block! {
     /// MODE is 0 for draw, 1 for a load cell that trims speed, 2 for a load cell that trims torque, 3 for
     /// open-loop torque and 4 for a dancer. A ratio makes no tension at rest, so in draw the load cell holds
     /// it until the web moves forwards. While ON is low or FREE is high, the roll only follows its speed.
+    ///
+    /// A span that has run in draw keeps its tension at rest, since the target is only as right as the modulus.
+    /// GAIN is then 0, and rises to BW over 8 s once the mode changes, the line reverses or SHARE falls.
     ZoneMode = "ZONE MODE";
+    memory {
+        held_back: f64,
+    }
     inputs {
         /// The mode, rounded to a whole number.
         mode "MODE": f64 = 0, in 0..=4;
         /// The line's speed, m/s.
         speed "SPEED": f64 = 0;
+        /// The crossover of the load cell's loop, rad/s.
+        bandwidth "BW": f64 = 1;
+        /// The share of the tension to hold now, percent.
+        share "SHARE": f64 = 100;
         /// Tension is on.
         on "ON": bool = 0;
         /// The roll has no grip on the web.
@@ -43,11 +53,14 @@ block! {
         by_speed "BY SPEED": bool;
         /// The tension loops move it.
         by_pull "BY PULL": bool;
+        /// The crossover to use, rad/s.
+        gain "GAIN": f64;
     }
 }
 
 impl Block for ZoneMode {
-    fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, _: &Scan, _: &Table) {
+    fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, _: &Table) {
+        const RETURN_TIME: f64 = 8.0;
         let mode = (input.mode + 0.5) as u8;
         let [draw, by_trim, by_torque, blind, dancer] = [0, 1, 2, 3, 4].map(|number| mode == number);
         let acts = input.on && !input.free;
@@ -58,6 +71,13 @@ impl Block for ZoneMode {
         output.yields = acts && (by_torque || blind);
         output.by_speed = !output.yields;
         output.by_pull = !(acts && blind);
+        self.held_back = match input.on {
+            true if draw && input.speed > 0.0 => 1.0,
+            true if draw && input.speed == 0.0 && input.share >= 100.0 && self.held_back == 1.0 => 1.0,
+            true => (self.held_back - scan.period / RETURN_TIME).max(0.0),
+            false => 0.0,
+        };
+        output.gain = (1.0 - self.held_back) * input.bandwidth;
     }
 }
 
