@@ -104,7 +104,8 @@ fn a_backup_is_readable_and_restores_whole_or_not_at_all() {
     let restore = |text: &str| server.call(&["restore", &folder.write("other.toml", text)]);
     restore(&edit(&backup, "280.5 N", "9 kN")).says(2, &["other.toml:8:", "allowed: 42 to 2100 N"]);
     restore(&edit(&backup, "pull.", "push.")).says(2, &["other.toml:8:", "unknown signal"]);
-    restore("").says(2, &["is missing"]);
+    restore("").says(2, &["it is empty"]);
+    restore("format = 1").says(2, &["`values` is missing"]);
     server.command("tension-on");
     server.wait_until("lead.runx", "1");
     restore(&backup).says(1, &["lead.speed_feedback cannot change while running"]);

@@ -83,7 +83,9 @@ def test_the_schema_and_the_program_agree(validators, binary, root, tmp_path, na
         (tmp_path / file).write_text(text)
     document = tomllib.loads(texts[name])
     assert validators[kind_of(document)].is_valid(document) == is_valid
-    done = subprocess.run([binary, "test", "line.toml", "scenario.toml"], cwd=tmp_path, capture_output=True, check=False)
+    done = subprocess.run(
+        [binary, "test", "line.toml", "scenario.toml"], cwd=tmp_path, capture_output=True, check=False
+    )
     assert done.returncode == (0 if is_valid else 2), done.stderr
 
 
