@@ -25,12 +25,19 @@ interface Machine {
 
 interface Section {
   name: string;
-  role: string;
+  /** As the line file has it. */
+  control: string;
   kind: "roll" | "unwind" | "rewind";
   diameter: number;
   build: { core: number; full: number } | null;
   /** The span that it holds. */
   span: number | null;
+  /** The dancer in that span. */
+  dancer: { strands: number } | null;
+  nip: boolean;
+  /** The drive of a winder's second spindle. */
+  spindle: string | null;
+  helpers: string[];
 }
 
 interface PlantFault {

@@ -42,9 +42,8 @@ impl Role {
         let is_drive = nodes.is_drive(address.node);
         let is_setpoint = match signal.name.as_str() {
             "speed_setpoint" | "length" | "stop_length" => address.node == LINE,
-            "tension_setpoint" | "draw" | "taper" | "stop_diameter" | "dancer_setpoint" | "nip_open" => {
-                is_drive
-            }
+            "tension_setpoint" | "draw" | "taper" | "dancer_setpoint" => is_drive,
+            "stop_diameter" | "nip_open" | "auto_change" => is_drive,
             // A winder's is entered with each new roll. A fixed roll's is a retained calibration.
             "entered_diameter" => is_drive && signal.access == Access::Volatile,
             _ => false,

@@ -159,9 +159,11 @@ fn block(block: &Compiled) -> Value {
 
 fn machine(machine: &Machine) -> Value {
     let sections = machine.sections.iter().enumerate().map(|(position, section)| {
+        let span = machine.held_span(position);
+        let dancer = span.and_then(|span| machine.spans[span].dancer);
         json!({
             "name": section.name,
-            "role": section.role(),
+            "control": section.control.word(),
             "kind": match section.kind {
                 SectionKind::Roll => "roll",
                 SectionKind::Unwind(_) => "unwind",
@@ -169,7 +171,11 @@ fn machine(machine: &Machine) -> Value {
             },
             "diameter": section.diameter,
             "build": section.build().map(|build| json!({ "core": build.core, "full": build.full })),
-            "span": machine.held_span(position),
+            "span": span,
+            "dancer": dancer.map(|dancer| json!({ "strands": dancer.strands })),
+            "nip": section.nip().is_some(),
+            "spindle": section.spindle.as_ref().map(|spindle| &spindle.name),
+            "helpers": section.helpers.iter().map(|helper| &helper.name).collect::<Vec<_>>(),
         })
     });
     json!({ "name": machine.name, "width": machine.web.width, "sections": sections.collect::<Value>() })

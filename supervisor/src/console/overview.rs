@@ -58,7 +58,7 @@ impl Overview {
             (section.speed, section.current) = (value(node, "speed")?, value(node, "current")?);
             section.diameter = value(node, "diameter")?;
             section.tension = section.tension.and(value(node, "tension"));
-            section.tension_setpoint = section.tension_setpoint.and(value(node, "tension_setpoint"));
+            section.tension_setpoint = section.tension_setpoint.and(value(node, "tension_target"));
         }
         Some(status)
     }

@@ -11,7 +11,7 @@ TABLET = {"viewport": {"width": 820, "height": 1180}, "has_touch": True}
 
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_every_page_opens_and_fits_a_tablet(run_line, open_console, example):
-    console = open_console(run_line(example), **TABLET)
+    console = open_console(run_line(example, "--simulate-io"), **TABLET)
     page = console.page
 
     def visit(label):
@@ -26,7 +26,10 @@ def test_every_page_opens_and_fits_a_tablet(run_line, open_console, example):
 
     assert len(list(visit("Pages"))) == 9
     console.go("devices")
-    for number, _ in enumerate(visit("Nodes")):
-        # Each drive has the same views.
-        if number == 0 or page.get_by_role("link", name="Self tune").count() == 0:
-            assert list(visit("Views"))
+    assert len(list(visit("Views"))) == 4
+    names = page.locator(".picker a, [aria-label=Node] option").all_text_contents()
+    # Drives have the same views, and come first.
+    for name in names[-4:]:
+        console.go(f"devices/{name}")
+        expect(page.locator(".picker [aria-current], [aria-label=Node] :checked").first).to_have_text(name)
+        assert list(visit("Views"))

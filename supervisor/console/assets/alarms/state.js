@@ -1,6 +1,7 @@
 // What the events and the status amount to: alarms, and conditions that are no events.
 
 import { live, statusOf } from "../core/live.js";
+import { findNode, unmarked } from "../core/model.js";
 import { title } from "../core/units.js";
 
 /**
@@ -39,7 +40,13 @@ export function alarms() {
     const [stop, place] = [stops.get(event.node), placeOf(event)];
     const isRecent = stop?.faults.includes(event) ?? false;
     const hasCapture = isRecent && (stops.get(place)?.faults.some(({ name }) => name === event.name) ?? false);
-    return { ...event, place, hasCapture, active: isRecent && (stop?.isLatched ?? false) };
+    return {
+      ...event,
+      advice: unmarked(event.advice),
+      place,
+      hasCapture,
+      active: isRecent && (stop?.isLatched ?? false),
+    };
   });
   const rank = (/** @type {Alarm} */ alarm) => (alarm.active ? (alarm.severity === "first-out" ? 0 : 1) : 2);
   known = { events, status, alarms: all.reverse().sort((a, b) => rank(a) - rank(b) || b.time - a.time) };
@@ -54,6 +61,9 @@ export const needsAttention = (alarm) => alarm.active || isUnacknowledged(alarm)
 
 /** @param {Alarm} alarm */
 export const whereAndWhat = ({ name, place }) => (place === "line" ? title(name) : `${title(name)} on ${place}`);
+
+/** A node's name keeps its case. @param {string} text */
+const sentence = (text) => `${findNode(text.split(/[ .]/)[0]) ? text : text.charAt(0).toUpperCase() + text.slice(1)}.`;
 
 /** What is abnormal for as long as it lasts. @returns {{ label: string, text: string }[]} */
 export function conditions() {
@@ -79,5 +89,11 @@ export function conditions() {
   const forced = nodes
     .flatMap((node) => node.forces)
     .map(({ name }) => ({ label: "Forced", text: `${name} is forced.` }));
-  return [...down, ...lost, ...silent, ...forced, ...warnings.map((text) => ({ label: "Warning", text: `${text}.` }))];
+  return [
+    ...down,
+    ...lost,
+    ...silent,
+    ...forced,
+    ...warnings.map((text) => ({ label: "Warning", text: sentence(text) })),
+  ];
 }

@@ -10,12 +10,16 @@ const byName = new Map();
 /** @type {Role[]} */
 const ROLES = ["viewer", "operator", "engineer"];
 
+/** The supervisor's own words, without the marks that set off a name in them. @param {string} text */
+export const unmarked = (text) => text.replaceAll("`", "");
+
 /** @param {Description} description @param {Session} caller */
 export function adopt(description, caller) {
   [line, session] = [description, caller];
   for (const node of line.nodes) {
     node.signals.forEach((each, slot) => {
       Object.assign(each, { node, id: node.first + slot, fullName: `${node.name}.${each.name}` });
+      each.about &&= unmarked(each.about);
       if (isListed(each) && !byName.has(each.fullName)) byName.set(each.fullName, each);
     });
   }

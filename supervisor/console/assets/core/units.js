@@ -23,7 +23,7 @@ const SHOWN = {
 /** @type {[Unit, Unit]} */
 // prettier-ignore
 const SHORT_LENGTH = [["mm", 1e-3], ["in", INCH]];
-const IS_SHORT = /diameter|radius|caliper|slack|new_roll|mark_|repeat|dancer|width/;
+const IS_SHORT = /diameter|radius|caliper|slack|new_roll|mark_|repeat|width/;
 
 /** @typedef {{ name: string, unit?: string }} Measured */
 

@@ -2,7 +2,7 @@
 
 import { h, region } from "../core/dom.js";
 import { live } from "../core/live.js";
-import { signal } from "../core/model.js";
+import { signal, unmarked } from "../core/model.js";
 import { now, title } from "../core/units.js";
 import { action, command, obstacle } from "../widgets/actions.js";
 
@@ -40,7 +40,7 @@ export function permissives() {
     const refusals = [...live.refusals].filter(([name]) => name !== "hold");
     return [...Map.groupBy(refusals, ([, why]) => why)].map(([why, names]) => [
       names.map(([name]) => title(name)).join(", "),
-      `${why.replaceAll("`", "")}.`,
+      `${unmarked(why)}.`,
     ]);
   };
   return region(h("p", { class: "permissives", "aria-label": "Missing permissives" }), lacks, (list) =>

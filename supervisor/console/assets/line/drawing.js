@@ -1,91 +1,142 @@
-// The machine from the side. All rolls are to one scale; the distances between them are not.
+// The machine from the side. All driven rolls are to one scale; the rest, and the distances, are not.
 
 import { svg, watch } from "../core/dom.js";
-import { read, statusOf } from "../core/live.js";
-import { find, line, signal } from "../core/model.js";
+import { statusOf } from "../core/live.js";
+import { line } from "../core/model.js";
+import { carrierOf, conditionOf, drivesOf, rollsOf, valueOf } from "./section.js";
+import { webPath } from "./web-path.js";
 import { zoneOf } from "./zone.js";
 
-const HEIGHT = 176;
-/** The height of the driven rolls' axles. */
-const AXLES = 84;
-const LARGEST_RADIUS = 68;
-const IDLER = 6;
+/** @typedef {import("./web-path.js").Wheel} Wheel */
 
-/** A roll that the web passes over (`side` 1) or under (-1). @typedef {{ x: number, y: number, r: number, side: number }} Wheel */
+const HEIGHT = 184;
+/** Depths from the top: of the driven rolls' axles, of the idlers' and of the motors. */
+const [AXLES, IDLERS, MOTORS] = [82, 132, 171];
+/** The depth of a dancer that is empty, and of one that is full. */
+const [EMPTY, FULL] = [112, 40];
+const LARGEST_RADIUS = 66;
+/** A turret's spindles are this far above and below the other axles. */
+const ARM = 39;
+const [IDLER, NIP, MOTOR] = [6, 8, 9];
+/** An accumulator is drawn with no more loops than this. */
+const MOST_LOOPS = 4;
 
-/** Where the web leaves `from` and meets `to`. @param {Wheel} from @param {Wheel} to */
-function tangent(from, to) {
-  const [dx, dy] = [to.x - from.x, to.y - from.y];
-  const lean = (to.side * to.r - from.side * from.r) / Math.hypot(dx, dy);
-  const angle = Math.atan2(dy, dx) - Math.asin(Math.max(-1, Math.min(1, lean)));
-  return [from, to].map(({ x, y, r, side }) => ({
-    x: x + side * r * Math.sin(angle),
-    y: y - side * r * Math.cos(angle),
-  }));
-}
+/** @param {string} kind @param {() => { x: number, y: number, r: number }} place */
+const circle = (kind, place) =>
+  svg("circle", { class: kind, cx: place().x, cy: () => place().y.toFixed(1), r: () => place().r.toFixed(1) });
 
-/** The web from the top of the first wheel to the top of the last, or from where it leaves a winder. @param {Wheel[]} wheels @param {boolean[]} wrapsEnds */
-function webPath(wheels, wrapsEnds) {
-  const at = (/** @type {{ x: number, y: number }} */ { x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`;
-  const top = (/** @type {Wheel} */ { x, y, r }) => ({ x, y: y - r });
-  /** @param {Wheel} wheel @param {{ x: number, y: number }} to */
-  const around = ({ r, side }, to) => `A${r.toFixed(1)} ${r.toFixed(1)} 0 0 ${side > 0 ? 1 : 0} ${at(to)}`;
-  const runs = wheels.slice(1).map((wheel, i) => tangent(wheels[i], wheel));
-  const last = wheels[wheels.length - 1];
-  return [
-    `M${at(wrapsEnds[0] ? top(wheels[0]) : runs[0][0])}`,
-    ...runs.map(([leaves, meets], i) => `${around(wheels[i], leaves)}L${at(meets)}`),
-    wrapsEnds[1] ? around(last, top(last)) : "",
-  ].join("");
-}
-
-/** @param {Section} section @param {() => Wheel} wheel @param {number} scale */
-function roll(section, wheel, scale) {
-  const { x, y } = wheel();
-  const state = () => (statusOf(section.name)?.fault ? "faulted" : read(signal(`${section.name}.runx`)) ? "on" : "off");
-  const circle = (/** @type {string} */ kind, /** @type {number | (() => string)} */ r) =>
-    svg("circle", { class: kind, cx: x, cy: y, r });
-  const radius = () => wheel().r.toFixed(1);
+/** @param {Section} section @param {string} drive @param {() => Wheel} wheel @param {number} scale */
+function roll({ build, nip, spindle }, drive, wheel, scale) {
+  const sized = (/** @type {number} */ diameter) => () => ({ ...wheel(), r: (scale * diameter) / 2 });
+  const presser = () => {
+    const { x, y, r } = wheel();
+    return { x, y: y - r - NIP - (valueOf(drive, "nip_lift") ? 9 : 1.5), r: NIP };
+  };
+  const isBare = () => spindle !== null && valueOf(drive, "carries_web") === 0 && valueOf(drive, "roll_ready") === 0;
   return svg(
     "g",
-    { class: () => `roll ${state()}`, "data-roll": section.name },
-    svg("line", { class: "stand", x1: x, x2: x, y1: y, y2: HEIGHT }),
-    section.build
+    { class: () => `roll ${conditionOf(drive)}`, "data-roll": drive },
+    svg("title", {}, drive),
+    build
       ? [
-          circle("full", (scale * section.build.full) / 2),
-          circle("wound", radius),
-          circle("body", (scale * section.build.core) / 2),
+          circle("full", sized(build.full)),
+          svg("g", { visibility: () => isBare() && "hidden" }, circle("wound", wheel)),
+          circle("body", sized(build.core)),
         ]
-      : circle("body", radius),
-    circle("axle", 2),
+      : circle("body", wheel),
+    nip && circle("nip", presser),
+    circle("axle", () => ({ ...wheel(), r: 2 })),
   );
 }
 
-/** @param {number} position @param {() => Wheel} from @param {() => Wheel} to */
-function span(position, from, to) {
+/** A section's frame, with a motor for each of its drives. @param {Section} section @param {number} x */
+function stand(section, x) {
+  const drives = drivesOf(section);
+  const motor = (/** @type {string} */ drive, /** @type {number} */ position) => {
+    const at = x + (position - (drives.length - 1) / 2) * (2 * MOTOR + 4);
+    return svg(
+      "g",
+      { class: () => `motor ${conditionOf(drive)}`, "data-motor": drive },
+      svg("title", {}, drive),
+      svg("circle", { class: "body", cx: at, cy: MOTORS, r: MOTOR }),
+      svg("text", { x: at, y: MOTORS + 3.5 }, "M"),
+    );
+  };
+  return [
+    svg("line", { class: "stand", x1: x, x2: x, y1: AXLES, y2: HEIGHT }),
+    section.spindle && svg("line", { class: "arm", x1: x, x2: x, y1: AXLES - ARM, y2: AXLES + ARM }),
+    drives.map(motor),
+  ];
+}
+
+/** The loops of a span's dancer, the radius of their rolls, and half the width of it all. @param {Section} holder */
+function sizeOf({ dancer }) {
+  const loops = Math.min(MOST_LOOPS, Math.ceil((dancer?.strands ?? 0) / 2));
+  const r = loops > 1 ? 3.5 : IDLER;
+  return { loops, r, reach: 2.2 * r * loops + r + 1 };
+}
+
+/** @param {number} position Of a span. */
+const holderOf = (position) => line.machine.sections.find((section) => section.span === position);
+
+/** Loops of web between fixed idlers and a carriage, which rises as it stores. @param {Section} section @param {number} x */
+function loopsOf(section, x) {
+  const [holder, { loops, r, reach }] = [section.name, sizeOf(section)];
+  const depth = (/** @type {string} */ name) =>
+    EMPTY + ((FULL - EMPTY) * Math.max(0, Math.min(100, valueOf(holder, name) ?? 0))) / 100;
+  const wheels = Array.from({ length: 2 * loops + 1 }, (_, i) => () => ({
+    x: x + 2.2 * r * (i - loops),
+    r,
+    ...(i % 2 === 0 ? { y: IDLERS, side: -1 } : { y: depth("dancer_position"), side: 1 }),
+  }));
+  const across = (/** @type {string} */ name) => () => `M${x - reach} ${depth(name).toFixed(1)}h${2 * reach}`;
+  const parts = svg(
+    "g",
+    { "data-dancer": holder },
+    svg("rect", { class: "travel", x: x - reach, y: FULL - 10, width: 2 * reach, height: EMPTY - FULL + 20, rx: 4 }),
+    svg("path", { class: "setpoint", d: across("dancer_setpoint") }),
+    wheels.map((wheel, i) => circle(i % 2 === 0 ? "idler" : "carriage", wheel)),
+  );
+  return { wheels, parts };
+}
+
+/** @param {number} position @param {() => Wheel} from @param {() => Wheel} to @param {boolean} isSplit It goes on in another row. */
+function span(position, from, to, isSplit) {
   const { sections } = line.machine;
-  const holder = sections.find((section) => section.span === position);
-  const zone = holder && zoneOf(holder);
-  const sensor = { x: (from().x + to().x) / 2, y: AXLES + 46, r: IDLER, side: -1 };
-  const wraps = [position, position + 1].map((end) => !sections[end].build);
+  const isHeldFromBefore = sections[position].span === position;
+  const holder = sections[isHeldFromBefore ? position : position + 1];
+  const [zone, toHolder] = [zoneOf(holder), isHeldFromBefore ? -1 : 1];
+  const x = (from().x + to().x) / 2 + (isSplit ? toHolder * sizeOf(holder).reach : 0);
+  const sensor = () => ({ x, y: IDLERS, r: IDLER, side: -1 });
+  const { wheels, parts } = holder.dancer ? loopsOf(holder, x) : { wheels: [sensor], parts: circle("idler", sensor) };
+  const isBroken = () => statusOf(holder.name)?.fault === "web-break";
   const web = svg("path", {
     class: () => {
-      if (holder && statusOf(holder.name)?.fault === "web-break") return "web broken";
-      return zone?.verdict() ? "web abnormal" : zone?.deviation() === undefined ? "web slack" : "web";
+      if (isBroken()) return "web broken";
+      return zone.verdict() ? "web abnormal" : zone.deviation() === undefined ? "web slack" : "web";
     },
   });
-  watch(web, () => web.setAttribute("d", webPath([from(), sensor, to()], wraps)));
-  const isBroken = () => holder !== undefined && statusOf(holder.name)?.fault === "web-break";
-  const toHolder = holder === sections[position] ? -1 : 1;
+  const wraps = [position, position + 1].map((end) => !sections[end].build);
+  const placed = () => [from, ...wheels, to].map((wheel) => wheel());
+  watch(web, () => web.setAttribute("d", webPath(placed(), wraps)));
   return [
-    svg("circle", { class: "idler", cx: sensor.x, cy: sensor.y, r: sensor.r }),
+    parts,
     web,
     // The leader says whose span it is.
     svg("path", {
       class: "leader",
-      d: `M${sensor.x} ${sensor.y + IDLER + 3}V${HEIGHT - 16}H${sensor.x + toHolder * 26}V${HEIGHT}`,
+      d: `M${x} ${IDLERS + IDLER + 3}V${HEIGHT - 16}h${26 * toHolder}V${HEIGHT}`,
     }),
-    svg("text", { class: "break", x: sensor.x, y: AXLES + 8, visibility: () => !isBroken() && "hidden" }, "BREAK"),
+    svg(
+      "text",
+      {
+        class: "break",
+        x: x + (isSplit ? 16 * toHolder : 0),
+        y: holder.dancer ? 22 : AXLES + 8,
+        visibility: () => !isBroken() && "hidden",
+      },
+      "BREAK",
+    ),
   ];
 }
 
@@ -93,21 +144,35 @@ function span(position, from, to) {
 export function drawing(first, count, width) {
   const { sections } = line.machine;
   const pitch = width / count;
-  const largest = Math.max(...sections.map((section) => section.build?.full ?? section.diameter));
-  const scale = (2 * Math.min(LARGEST_RADIUS, 0.36 * pitch)) / largest;
-  /** @param {number} position @returns {() => Wheel} */
-  const wheel = (position) => () => {
-    const { name, build, diameter } = sections[position];
-    const measured = find(`${name}.diameter`);
-    const size = (build && measured && read(measured)) || diameter;
-    return { x: (position - first + 0.5) * pitch, y: AXLES, r: (scale * Math.min(size, 1.1 * largest)) / 2, side: 1 };
+  const largestOf = (/** @type {Section} */ { build, diameter }) => build?.full ?? diameter;
+  const isSplit = (/** @type {number} */ position) => (position + 1) % count === 0;
+  const intrusion = (/** @type {number} */ position) => {
+    const holder = holderOf(position);
+    return holder?.dancer ? sizeOf(holder).reach * (isSplit(position) ? 2 : 1) : 0;
   };
+  const roomFor = (/** @type {number} */ position) => {
+    const beside = pitch / 2 - 8 - Math.max(12, intrusion(position - 1), intrusion(position));
+    return Math.min(sections[position].spindle ? ARM - 2 : LARGEST_RADIUS, Math.max(beside, pitch / 8));
+  };
+  const scale = Math.min(...sections.map((section, position) => (2 * roomFor(position)) / largestOf(section)));
+  const middle = (/** @type {number} */ position) => (position - first + 0.5) * pitch;
+  /** @param {number} position @param {string} drive @returns {Wheel} */
+  const wheel = (position, drive) => {
+    const section = sections[position];
+    const size = (section.build && valueOf(drive, "diameter")) || section.diameter;
+    const y = AXLES + (drive === section.spindle ? ARM : section.spindle ? -ARM : 0);
+    return { x: middle(position), y, r: (scale * Math.min(size, 1.1 * largestOf(section))) / 2, side: 1 };
+  };
+  const carrying = (/** @type {number} */ position) => () => wheel(position, carrierOf(sections[position]));
   const shown = [...sections.keys()].slice(first, first + count);
   const spans = [first - 1, ...shown].filter((position) => position >= 0 && position < sections.length - 1);
   return svg(
     "svg",
     { class: "drawing", width, height: HEIGHT, role: "img", "aria-label": "The web's path, from left to right" },
-    shown.map((position) => roll(sections[position], wheel(position), scale)),
-    spans.map((position) => span(position, wheel(position), wheel(position + 1))),
+    shown.map((position) => [
+      stand(sections[position], middle(position)),
+      rollsOf(sections[position]).map((drive) => roll(sections[position], drive, () => wheel(position, drive), scale)),
+    ]),
+    spans.map((position) => span(position, carrying(position), carrying(position + 1), isSplit(position))),
   );
 }

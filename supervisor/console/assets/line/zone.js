@@ -3,29 +3,32 @@
 import { h, svg } from "../core/dom.js";
 import { read } from "../core/live.js";
 import { find, signal } from "../core/model.js";
+import { valueOf } from "./section.js";
 
-/** The band is this share either side of the demand, or the drive's own tolerance if that is wider. */
+/** The band is this share either side of the demand, or the load cell's noise if that is wider. */
 const BAND = 0.05;
 /** The gauge reaches this many bands either side. */
 const REACH = 3;
 
+/** How the section is regulated now. An application of the user's may have only one way. @param {Section} section */
+export function modeOf({ name, control }) {
+  const mode = find(`${name}.mode`);
+  return mode?.options?.[read(mode) ?? mode.default] ?? control;
+}
+
 /** @param {Section} section */
 export function zoneOf({ name }) {
-  const own = (/** @type {string} */ key) => find(`${name}.${key}`);
-  const value = (/** @type {string} */ key) => {
-    const found = own(key);
-    return found && read(found);
-  };
-  const tension = own("mean_tension") ?? signal(`${name}.tension`);
+  const value = (/** @type {string} */ key) => valueOf(name, key);
+  const tension = find(`${name}.sensed_tension`) ?? signal(`${name}.tension`);
   /** In bands from the demand; undefined while none is asked for. */
   const deviation = () => {
-    const [actual, demand, tolerance] = [read(tension), value("tension_demand"), value("tension_tolerance")];
+    const [actual, demand, tolerance] = [read(tension), value("tension_demand"), value("noise_tension")];
     if (typeof actual !== "number" || !demand || !value("tension_enable")) return undefined;
     return (actual - demand) / Math.max(BAND * demand, tolerance ?? 0);
   };
   /** Tension that is still being built, or let go, is not judged. */
   const verdict = () => {
-    const [bands, established] = [deviation(), value("established")];
+    const [bands, established] = [deviation(), value("span_watch.established")];
     if (bands === undefined || established === 0 || Math.abs(bands) <= 1) return "";
     return bands > 0 ? "High" : "Low";
   };

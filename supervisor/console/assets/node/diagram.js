@@ -168,7 +168,8 @@ function viewport() {
 export function diagramTab(node, wanted, chosen) {
   const blocks = node.design.kind === "drive" ? node.design.blocks : [];
   const sheets = Map.groupBy(blocks, (block) => block.sheet);
-  const sheet = wanted !== undefined && sheets.has(wanted) ? wanted : (blocks[0]?.sheet ?? "");
+  const [largest = ""] = [...sheets].sort(([, a], [, b]) => b.length - a.length)[0] ?? [];
+  const sheet = wanted !== undefined && sheets.has(wanted) ? wanted : largest;
   const writerOf = (/** @type {Signal} */ signal) =>
     blocks.find(({ outputs }) => outputs.some(({ slot }) => node.signals[slot] === signal));
   const open = (/** @type {Signal} */ signal) => {

@@ -5,7 +5,7 @@ import { h } from "../core/dom.js";
 import { find, signal } from "../core/model.js";
 import { now, title } from "../core/units.js";
 import { action, command, confirmed } from "../widgets/actions.js";
-import { fresh, hint, panel, readout, row, table } from "../widgets/layout.js";
+import { fresh, hint, panel, readout, table } from "../widgets/layout.js";
 
 /** What a test finds, and the signal that it is compared with. */
 const RESULTS = [
@@ -35,7 +35,9 @@ export function tuneTab({ name: drive }) {
   const state = () => now(signal(`${drive}.tune_state`));
   const isOn = () => now(signal("line.state")) !== "off" && "A tune needs the line off.";
   const test = (/** @type {(typeof TESTS)[0]} */ { name, about, warning }) =>
-    row(
+    h(
+      "div",
+      { class: "test" },
       confirmed(
         title(name),
         "engineer",

@@ -5,7 +5,7 @@ import { live, statusOf } from "../core/live.js";
 import { line } from "../core/model.js";
 import { address } from "../core/route.js";
 import { fixed } from "../core/units.js";
-import { nodeState } from "../line/page.js";
+import { nodeState } from "../line/card.js";
 import { badge, empty, fresh, hint, link, panel, table } from "../widgets/layout.js";
 
 const KINDS = {

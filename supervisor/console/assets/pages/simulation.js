@@ -4,12 +4,13 @@ import { h, region } from "../core/dom.js";
 import { read } from "../core/live.js";
 import { find, line, signal } from "../core/model.js";
 import { bare, measure, now, title, unitText } from "../core/units.js";
+import { rollsOf } from "../line/section.js";
 import { action, tell } from "../widgets/actions.js";
 import { write } from "../widgets/editor.js";
 import { badge, empty, fresh, hint, labelled, panel, readout, row, select, table } from "../widgets/layout.js";
 
 /** @param {string} node @param {string} name */
-const inPlant = (node, name) => find(`plant.${node}.${name}`);
+const inPlant = (node, name) => (line.real.includes(node) ? undefined : find(`plant.${node}.${name}`));
 
 /** The sections that run on the simulated plant. */
 export const simulated = () => line.machine.sections.filter(({ name }) => !line.real.includes(name));
@@ -23,8 +24,8 @@ const injections = () =>
     }),
   );
 
-/** @param {Section} section */
-function rollChange({ name, kind, build }) {
+/** @param {Section} section @param {string} name Of the roll's drive. */
+function rollChange({ kind, build }, name) {
   const stand = inPlant(name, "new_roll");
   if (!stand || !build) return null;
   const diameter = h("input", {
@@ -40,10 +41,9 @@ function rollChange({ name, kind, build }) {
   return row(diameter, h("small", {}, unitText(stand)), action("Load", "engineer", load, { unless }));
 }
 
-/** @param {Section} section */
-function sectionCells(section) {
-  const broken = inPlant(section.name, "web_break");
-  const [tension, diameter] = ["tension", "diameter"].map((name) => signal(`plant.${section.name}.${name}`));
+/** A second spindle has no span of its own. @param {Section} section @param {string} drive */
+function rollCells(section, drive) {
+  const [broken, tension, diameter] = ["web_break", "tension", "diameter"].map((name) => inPlant(drive, name));
   const web = region(
     h("span"),
     () => broken && now(broken),
@@ -56,13 +56,13 @@ function sectionCells(section) {
     /** @type {string} */ needless,
   ) => action(label, "engineer", () => write([bit, String(value)]), { unless: () => read(bit) === value && needless });
   return [
-    h("b", {}, section.name),
-    broken && readout(tension, 1),
-    readout(diameter, 1),
+    h("b", {}, drive),
+    broken && tension && readout(tension, 1),
+    diameter && readout(diameter, 1),
     web,
     broken &&
       row(change(broken, "Break", 1, "It is broken already."), change(broken, "Rethread", 0, "It is not broken.")),
-    rollChange(section),
+    rollChange(section, drive),
   ];
 }
 
@@ -113,11 +113,12 @@ function injected() {
 
 export function simulationPage() {
   const mark = () => h("span", { class: "simulated" }, "Simulation only");
+  const rolls = simulated().flatMap((section) => rollsOf(section).map((drive) => rollCells(section, drive)));
   return [
     panel(
       "Web and rolls",
       mark(),
-      table(["Section", ">True tension", ">True diameter", "Its span", "", "New roll"], simulated().map(sectionCells)),
+      table(["Section", ">True tension", ">True diameter", "Its span", "", "New roll"], rolls),
       hint("These act on the simulated plant, not on its controllers. After a break: rethread, reset, and run."),
     ),
     panel("Faults", mark(), injector(), injected()),

@@ -34,7 +34,7 @@ function recording(name, csv) {
   const column = (/** @type {Signal} */ { options }, /** @type {number} */ position) =>
     lines.map((cells) => options?.indexOf(cells[position + 1]) ?? Number(cells[position + 1]));
   const rows = { times: lines.map(([time]) => Number(time)), columns: signals.map(column) };
-  const plots = new Plots(signals, { isClock: false, height: 420 });
+  const plots = new Plots(signals, { isClock: false, height: 420, hasLegends: true });
   plots.cursors = [0];
   plots.show(rows, [rows.times[0], rows.times[rows.times.length - 1]]);
   return [

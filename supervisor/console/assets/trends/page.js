@@ -2,13 +2,14 @@
 
 import { h, watch } from "../core/dom.js";
 import { record } from "../core/live.js";
-import { allSignals, find, isLink, line } from "../core/model.js";
+import { allSignals, drives, find, isLink, line } from "../core/model.js";
 import { address } from "../core/route.js";
+import { rollsOf } from "../line/section.js";
 import { button, tell } from "../widgets/actions.js";
 import { empty, link, panel, row } from "../widgets/layout.js";
 import { signalSearch } from "../widgets/search.js";
 import { Plots } from "./plots.js";
-import { csvButton, readings, swatch, zoomButtons } from "./viewer.js";
+import { csvButton, readings, zoomButtons } from "./viewer.js";
 
 const MOST_PENS = 16;
 /** In seconds. The supervisor keeps as much as the longest. */
@@ -25,25 +26,29 @@ let span = 120;
 /** The pens of the last visit. @type {string[] | undefined} */
 let lastPens;
 
-/** @param {string} name @param {(section: Section) => boolean} has */
-const ofSections = (name, has = () => true) =>
-  line.machine.sections
-    .filter(has)
-    .map((section) => `${section.name}.${name}`)
-    .slice(0, MOST_PENS - 1);
+/** A zone without a load cell has only its estimate. @param {Section} section */
+const tensionOf = ({ name, control }) =>
+  (["dancer", "torque"].includes(control) && find(`${name}.sensed_tension`)?.fullName) || `${name}.tension`;
 
-const presets = () => ({
-  Tensions: ["line.speed", ...ofSections("tension", (section) => section.span !== null)],
-  Speeds: ["line.speed_reference", ...ofSections("speed")],
-  Currents: ["line.speed", ...ofSections("current")],
-});
+/** @returns {Record<string, string[]>} */
+function presets() {
+  const { sections } = line.machine;
+  const dancers = sections.filter(({ dancer }) => dancer).map(({ name }) => `${name}.dancer_position`);
+  const all = {
+    Tensions: ["line.speed", ...sections.filter((section) => section.span !== null).map(tensionOf)],
+    Speeds: ["line.speed_reference", ...sections.flatMap(rollsOf).map((drive) => `${drive}.speed`)],
+    Currents: ["line.speed", ...drives().map(({ name }) => `${name}.current`)],
+    ...(dancers.length > 0 && { Dancers: ["line.speed", ...dancers] }),
+  };
+  return Object.fromEntries(Object.entries(all).map(([name, pens]) => [name, pens.slice(0, MOST_PENS)]));
+}
 
 /** @param {string[]} names */
 const signalsNamed = (names) => [...new Set(names)].flatMap((name) => find(name) ?? []).slice(0, MOST_PENS);
 
 /** Plots that fill with the history of `pens`, and then follow them. @param {Signal[]} pens @param {number} height @param {() => number} seconds */
-function livePlots(pens, height, seconds) {
-  const plots = new Plots(pens, { isClock: true, height });
+function livePlots(pens, height, seconds, hasLegends = false) {
+  const plots = new Plots(pens, { isClock: true, height, hasLegends });
   /** @type {import("./plots.js").Rows} */
   const rows = { times: [], columns: pens.map(() => []) };
   /** @type {import("../core/live.js").Recorder} */
@@ -86,12 +91,8 @@ function livePlots(pens, height, seconds) {
 export function overviewTrend() {
   const names = presets().Tensions;
   const pens = signalsNamed(names);
-  const legend = pens.map((pen, position) => h("small", { class: "pen" }, swatch(pens, position), pen.fullName));
-  return panel(
-    link(address("trends", ...names), "Last two minutes"),
-    legend,
-    livePlots(pens, 240, () => 120).plots.element,
-  );
+  const heading = link(address("trends", ...names), "Last two minutes");
+  return panel(heading, null, livePlots(pens, 240, () => 120, true).plots.element);
 }
 
 /** @param {string[]} names */

@@ -1,6 +1,6 @@
 // A plot for each unit, one above the other, with one time axis and two cursors.
 
-import { h, onWidth } from "../core/dom.js";
+import { h, onWidth, svg } from "../core/dom.js";
 import { clock, digits, unitOf, unitText } from "../core/units.js";
 import uPlot from "../vendor/uPlot.esm.js";
 
@@ -16,9 +16,20 @@ const FONT = "12px Inter, system-ui, sans-serif";
 const groupOf = (signal) => (signal.options || signal.kind === "bit" ? "state" : unitText(signal));
 
 /** @param {Signal[]} signals @param {number} position */
-export function penOf(signals, position) {
+function penOf(signals, position) {
   const earlier = signals.slice(0, position).filter((other) => groupOf(other) === groupOf(signals[position])).length;
   return { colour: COLOURS[earlier % COLOURS.length], dash: DASHES[earlier % DASHES.length] };
+}
+
+/** @param {Signal[]} signals @param {number} position */
+export function swatch(signals, position) {
+  const { colour, dash } = penOf(signals, position);
+  const stroke = { stroke: colour, "stroke-width": 2, "stroke-dasharray": dash.join(" ") || null };
+  return svg(
+    "svg",
+    { class: "swatch", width: 28, height: 10, "aria-hidden": true },
+    svg("path", { d: "M0 5h28", ...stroke }),
+  );
 }
 
 export class Plots {
@@ -34,8 +45,8 @@ export class Plots {
   /** @type {{ plot: uPlot, members: number[] }[]} */
   #plots;
 
-  /** @param {Signal[]} signals @param {{ isClock: boolean, height: number }} options `height` is shared out. */
-  constructor(signals, { isClock, height }) {
+  /** @param {Signal[]} signals @param {{ isClock: boolean, height: number, hasLegends: boolean }} options `height` is shared out. */
+  constructor(signals, { isClock, height, hasLegends }) {
     this.signals = signals;
     const groups = [...Map.groupBy(signals.keys(), (position) => groupOf(signals[position]))];
     const each = Math.max(120, Math.floor(height / groups.length));
@@ -43,6 +54,9 @@ export class Plots {
     this.#plots = groups.map(([unit, members], position) => {
       const isLast = position === groups.length - 1;
       const options = this.#options(unit, members, { isClock, isLast, key, height: each + (isLast ? 24 : 0) });
+      const pen = (/** @type {number} */ member) =>
+        h("small", { class: "pen" }, swatch(signals, member), signals[member].fullName);
+      if (hasLegends) this.element.append(h("div", { class: "legend" }, members.map(pen)));
       const plot = new uPlot(options, [[], ...members.map(() => [])], this.element);
       plot.over.addEventListener("click", (event) => this.#placeCursor(plot.posToVal(event.offsetX, "x")));
       return { plot, members };

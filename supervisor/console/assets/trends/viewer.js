@@ -1,24 +1,13 @@
 // What goes with the plots: the pens and their readings, zooming by button, and CSV.
 
-import { h, svg } from "../core/dom.js";
+import { h } from "../core/dom.js";
 import { bare, digits, unitText } from "../core/units.js";
 import { button } from "../widgets/actions.js";
 import { download } from "../widgets/files.js";
 import { fresh, hint, table } from "../widgets/layout.js";
-import { penOf } from "./plots.js";
+import { swatch } from "./plots.js";
 
 /** @typedef {import("./plots.js").Plots} Plots @typedef {import("./plots.js").Rows} Rows */
-
-/** @param {Signal[]} signals @param {number} position */
-export function swatch(signals, position) {
-  const { colour, dash } = penOf(signals, position);
-  const stroke = { stroke: colour, "stroke-width": 2, "stroke-dasharray": dash.join(" ") || null };
-  return svg(
-    "svg",
-    { class: "swatch", width: 28, height: 10, "aria-hidden": true },
-    svg("path", { d: "M0 5h28", ...stroke }),
-  );
-}
 
 /** The positions of the rows in view. @param {Plots} plots @param {Rows} rows */
 const inView = ({ view: [from, to] }, { times }) =>

@@ -11,6 +11,8 @@ const NOTE_TIME = 5000;
 /** One at a time. A refusal stays until it is dismissed or the next call is made. */
 export const notes = h("div", { class: "notes" });
 
+const topDialog = () => [...document.querySelectorAll("dialog")].at(-1);
+
 /** @param {string} text */
 export function tell(text, isRefusal = false) {
   /** @type {HTMLElement} */
@@ -21,8 +23,7 @@ export function tell(text, isRefusal = false) {
     h("span", {}, text),
     button("Dismiss", () => note.remove()),
   );
-  // A modal dialog covers all that is outside it.
-  (document.querySelector("dialog[open] .notes") ?? notes).replaceChildren(note);
+  (topDialog()?.querySelector(".notes") ?? notes).replaceChildren(note);
   if (!isRefusal) setTimeout(() => note.remove(), NOTE_TIME);
 }
 
@@ -63,18 +64,34 @@ export function action(label, role, press, { unless, kind } = {}) {
   });
 }
 
-/** @param {string} heading @param {(close: () => void) => Content} content */
+function coverAllButTheTop() {
+  const layers = /** @type {HTMLElement[]} */ ([...document.querySelectorAll("main, dialog")]);
+  layers.forEach((layer) => (layer.inert = layer !== layers.at(-1)));
+}
+
+addEventListener("keydown", (event) => event.key === "Escape" && !event.defaultPrevented && topDialog()?.close());
+
+/**
+ * It covers the page but not the header, since a modal dialog would put the stops out of reach.
+ * @param {string} heading @param {(close: () => void) => Content} content
+ */
 export function dialog(heading, content) {
-  /** @type {HTMLDialogElement} */
-  const box = h("dialog", { "aria-label": heading, onclose: () => box.remove() });
-  const close = () => box.close();
+  const opener = document.activeElement;
+  const close = () => {
+    box.remove();
+    coverAllButTheTop();
+    if (opener instanceof HTMLElement) opener.focus();
+  };
+  const box = h("dialog", { "aria-label": heading, onclose: close });
   box.append(
     h("header", {}, h("h2", {}, heading), button("Close", close)),
     h("div", { class: "stack" }, content(close)),
     h("div", { class: "notes" }),
   );
+  box.style.setProperty("--below", `${(document.querySelector(".top")?.clientHeight ?? 0) + 16}px`);
   document.body.append(box);
-  box.showModal();
+  box.show();
+  coverAllButTheTop();
 }
 
 /** A button that asks first. @param {string} label @param {Role} role @param {() => Content} question @param {() => unknown} press @param {() => string | undefined | false} [unless] */

@@ -36,11 +36,17 @@ export function write(...changes) {
   );
 }
 
-/** @param {Signal} signal */
-function field(signal) {
+/** @param {Signal} signal @param {string[]} bitWords */
+function field(signal, bitWords) {
   const attributes = { "aria-label": signal.fullName, autocomplete: "off", spellcheck: "false" };
-  const options = signal.options ?? (signal.kind === "bit" && ["0", "1"]);
-  if (options) return select(options, "", attributes);
+  const [least, most] = signal.range ?? [0, Infinity];
+  if (signal.options) return select(signal.options.slice(least, most + 1), "", attributes);
+  if (signal.kind === "bit")
+    return h(
+      "select",
+      attributes,
+      bitWords.map((word, value) => h("option", { value }, word)),
+    );
   const title = rangeText(signal) || null;
   return h("input", {
     ...attributes,
@@ -51,8 +57,8 @@ function field(signal) {
 }
 
 /** A field that shows a setting until it is typed in. Nothing is written before Enter or Set; Escape goes back. @param {Signal} signal */
-export function editor(signal) {
-  const input = field(signal);
+export function editor(signal, bitWords = ["0", "1"]) {
+  const input = field(signal, bitWords);
   const set = h("button", { hidden: true }, "Set");
   const settle = () => (set.hidden = true);
   const form = h(
