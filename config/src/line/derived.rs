@@ -58,8 +58,10 @@ fn of_zone(machine: &Machine, tuning: &Tuning, held: usize) -> Vec<Derived> {
     let mode = |control: Control| f64::from(control as u8 - 1);
     let last_mode = mode(if span.dancer.is_some() { Control::Dancer } else { Control::Torque });
     // Starting to fill takes half a second, and accelerating the dancer may cost 3 % of the tension.
+    // The sections beyond it run that much faster or slower than the line.
     let fill_speed = span.dancer.map_or(FASTEST_TAKE_UP, |dancer| {
-        (dancer.storage() / 6.0).min(0.015 * span.tension / dancer.mass_at_web()).max(1e-3)
+        let gentle = (dancer.storage() / 6.0).min(0.015 * span.tension / dancer.mass_at_web());
+        gentle.min(0.1 * machine.top_speed).max(1e-3)
     });
     let mut derived = vec![
         Derived { name: "mode", value: mode(section.control), range: Some((0.0, last_mode)) },

@@ -120,7 +120,7 @@ block! {
         bandwidth "BW": f64 = 1, in 0..=100;
         /// The speed at which to fill or empty it, m/s.
         fill "FILL": f64 = 0.1;
-        /// The line's speed, m/s. The correction is limited to FILL and 5 % of this.
+        /// The line's speed, m/s. The correction is limited to 5 % of this and FILL, or 0.25 m/s if that is less.
         speed "SPEED": f64 = 0;
         /// The tension that its load gives, N.
         load "LOAD": f64 = 0;
@@ -146,10 +146,12 @@ impl Block for Dancer {
         const SLACK_END: f64 = 96.0;
         const ROUNDING: f64 = 0.5;
         const FILTER: f64 = 0.02;
+        const CREEP: f64 = 0.25;
         output.stored = input.position / 100.0 * input.storage;
-        let most = input.fill.abs() + 0.05 * input.speed.abs();
+        let most = input.fill.abs().min(CREEP) + 0.05 * input.speed.abs();
         follow(&mut self.before, output.stored, scan.period, if input.enable { FILTER } else { 0.0 });
-        let falls = (output.stored - self.before) / FILTER > 2.0 * most;
+        let filling = (self.straight - self.aim) / ROUNDING;
+        let falls = (output.stored - self.before) / FILTER > filling.max(0.0) + 2.0 * most;
         output.tension = if input.position < SLACK_END && !falls { input.load } else { 0.0 };
         output.placed = !input.enable || (input.position - input.setpoint).abs() < 10.0;
         if !input.enable {
@@ -159,7 +161,10 @@ impl Block for Dancer {
         }
         self.straight = slew(self.straight, input.setpoint / 100.0 * input.storage, input.fill, scan.period);
         follow(&mut self.aim, self.straight, scan.period, ROUNDING);
-        follow(&mut self.error, output.stored - self.aim, scan.period, FILTER);
+        // To chase a dancer that falls after a break would only speed up the roll.
+        if !falls {
+            follow(&mut self.error, output.stored - self.aim, scan.period, FILTER);
+        }
         let correction = within(input.bandwidth * self.error, most);
         output.out = input.side * (correction - (self.straight - self.aim) / ROUNDING);
         output.rate = input.side * correction * input.bandwidth / 4.0;
