@@ -163,7 +163,7 @@ pub fn parse(text: &str, wanted: &str, width: Option<f64>) -> Result<f64, Proble
 }
 
 /// `value` in the unit `from`, as a value in the unit `to`.
-pub fn convert(value: f64, from: &str, to: &str, width: Option<f64>) -> Result<f64, Problem> {
+pub(crate) fn convert(value: f64, from: &str, to: &str, width: Option<f64>) -> Result<f64, Problem> {
     if from == to {
         return Ok(value);
     }

@@ -16,12 +16,12 @@ pub struct Station {
     /// What it is.
     pub design: Design,
     /// The number of drives, which have the positions from 1 on.
-    pub drives: usize,
+    pub(crate) drives: usize,
 }
 
 impl Station {
     /// The supervisor's position in every directory.
-    pub const LINE: usize = 0;
+    pub(crate) const LINE: usize = 0;
 
     /// The node at position `node`, if it has one of `designs`, which are in the directory's order.
     pub fn new<'a>(
@@ -47,19 +47,19 @@ impl Station {
     }
 
     /// Its signal with this name, number or label.
-    pub fn find(&self, name: &str) -> Option<Address> {
+    pub(crate) fn find(&self, name: &str) -> Option<Address> {
         self.find_on(self.node, name)
     }
 
     /// The same on any node.
-    pub fn find_on(&self, node: usize, name: &str) -> Option<Address> {
+    pub(crate) fn find_on(&self, node: usize, name: &str) -> Option<Address> {
         let catalog = &self.directory.nodes().get(node)?.catalog;
         catalog.find(name).filter(|slot| catalog[*slot].is_listed()).map(|slot| Address { node, slot })
     }
 
     /// The value that a client means by a 32-bit float: 0.1 and not 0.100000001, and a signal's limit itself
     /// where the float is the nearest to that.
-    pub fn real(&self, address: Address, real: f32) -> f64 {
+    pub(crate) fn real(&self, address: Address, real: f32) -> f64 {
         let signal = self.directory.signal(address);
         let limit = [signal.min, signal.max].into_iter().find(|limit| *limit as f32 == real);
         limit.unwrap_or_else(|| real.to_string().parse().unwrap_or(f64::NAN))

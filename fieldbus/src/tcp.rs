@@ -12,9 +12,9 @@ use tokio::task::JoinHandle;
 use crate::{Connection, Port};
 
 /// Connections at once on one port.
-pub const MOST_CONNECTIONS: usize = 32;
+pub(crate) const MOST_CONNECTIONS: usize = 32;
 /// A server closes a connection that has been silent, or has not read its reply, for this long.
-pub const IDLE_LIMIT: Duration = Duration::from_secs(120);
+pub(crate) const IDLE_LIMIT: Duration = Duration::from_secs(120);
 /// A flood is taken at this pace, so that it cannot keep a core busy.
 const PAUSE: Duration = Duration::from_millis(1);
 /// A client that finds the queue full tries again only a second later.
@@ -44,7 +44,7 @@ pub fn bind(address: SocketAddr) -> io::Result<TcpListener> {
 /// A full port gives a newcomer the place of a connection that has never made a request, or else of one that
 /// has been silent for longer than the port's timeout. So neither a flood nor the remains of a PLC that was
 /// switched off can lock a client out, and neither can push out one that is at work.
-pub async fn serve<F>(listener: TcpListener, port: Port, converse: impl Fn(TcpStream, Connection) -> F)
+pub(crate) async fn serve<F>(listener: TcpListener, port: Port, converse: impl Fn(TcpStream, Connection) -> F)
 where
     F: Future<Output = ()> + Send + 'static,
 {

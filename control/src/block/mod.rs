@@ -64,10 +64,10 @@ const FAMILIES: &[&[&Spec]] = &[
 ];
 
 /// Points in each look-up table.
-pub const TABLE_POINTS: usize = 16;
+pub(crate) const TABLE_POINTS: usize = 16;
 
 /// Look-up tables in a drive.
-pub const TABLES: usize = 4;
+pub(crate) const TABLES: usize = 4;
 
 /// The parameters T000 to T127: for each table, its 16 X values and then its 16 Y values.
 pub const TABLE_VALUES: usize = TABLES * 2 * TABLE_POINTS;

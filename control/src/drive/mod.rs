@@ -57,7 +57,7 @@ pub struct Common {
     /// What other drives tell it.
     pub neighbours: Neighbours,
     /// What the supervisor tells it.
-    pub orders: Orders,
+    pub(crate) orders: Orders,
     /// What it keeps for the supervisor.
     pub(crate) memo: Memo,
 }

@@ -12,11 +12,11 @@ mod stops;
 
 pub(crate) use adopt::Memo;
 pub use design::{LineDesign, LineSignals, Orders};
-pub use state::{State, command_names};
+pub use state::command_names;
 
 use self::adopt::Adoption;
 use self::drives::{DriveView, Drives};
-use self::state::{COMMANDS, Command};
+use self::state::{COMMANDS, Command, State};
 use crate::fault::Fault;
 use crate::node::{Device, Event, Refusal, Scan, Severity};
 use crate::signal::{Slot, Table};

@@ -2,7 +2,7 @@
 
 /// What the line is doing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum State {
+pub(crate) enum State {
     /// Every run contact is open and the web is slack.
     Off,
     /// The drives are on and building tension.
@@ -65,7 +65,7 @@ impl State {
     ];
 
     /// Its name in `line.state`.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         Self::NAMES[self as usize]
     }
 

@@ -50,7 +50,7 @@ impl Event {
     }
 
     /// Names the signal that the event concerns, and the value it had.
-    pub fn with_value(self, slot: Slot, value: f64) -> Self {
+    pub(crate) fn with_value(self, slot: Slot, value: f64) -> Self {
         Self { subject: Subject::Value(slot, value), ..self }
     }
 

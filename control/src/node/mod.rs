@@ -94,7 +94,7 @@ impl Scan<'_> {
     }
 
     /// Overrides forced inputs again. A device calls it after it has computed inputs of its own.
-    pub fn apply_forces(&mut self) {
+    pub(crate) fn apply_forces(&mut self) {
         self.forces.apply(self.table);
     }
 }

@@ -226,9 +226,4 @@ impl PlsDesign {
         switch.produced.push(relay);
         input
     }
-
-    /// The count of the changes that the switch has made to its own retained settings.
-    pub fn settings_changes(&self) -> Slot {
-        self.layout.signals.common.settings_changes
-    }
 }

@@ -113,17 +113,17 @@ impl Program {
     }
 
     /// Whether `slot` is the link of one of the program's input pins.
-    pub fn has_link(&self, slot: Slot) -> bool {
+    pub(crate) fn has_link(&self, slot: Slot) -> bool {
         self.listing.blocks.iter().any(|block| block.links.contains(&slot))
     }
 
     /// Whether one of the program's blocks writes `slot`.
-    pub fn writes(&self, slot: Slot) -> bool {
+    pub(crate) fn writes(&self, slot: Slot) -> bool {
         self.listing.writes(slot)
     }
 
     /// Follows a change of links. The blocks keep their memory.
-    pub fn rewire(&mut self, table: &Table) {
+    pub(crate) fn rewire(&mut self, table: &Table) {
         for (step, block) in self.steps.iter_mut().zip(&self.listing.blocks) {
             for (source, link) in step.instance.sources().iter_mut().zip(&block.links) {
                 *source = table.source(*link);

@@ -123,7 +123,7 @@ impl Catalog {
     }
 
     /// The first number from `start` on that no signal has.
-    pub fn free_number(&self, start: Number) -> Number {
+    pub(crate) fn free_number(&self, start: Number) -> Number {
         let mut number = start;
         while self.find(&number.to_string()).is_some() {
             number = number.plus(1);
@@ -167,7 +167,7 @@ impl Catalog {
     }
 
     /// Checks that `value` is within what the signal in `slot` allows.
-    pub fn check_value(&self, slot: Slot, value: f64) -> Result<(), String> {
+    pub(crate) fn check_value(&self, slot: Slot, value: f64) -> Result<(), String> {
         let signal = &self[slot];
         // A limit typed in other units, or copied from a refusal, may be off in its last digits.
         let slack = |limit: f64| limit.abs() * 1e-9;

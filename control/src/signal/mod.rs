@@ -139,7 +139,7 @@ impl Signal {
     }
 
     /// A computed value that `wire` carries, without a unit.
-    pub fn carrying(wire: Wire) -> Self {
+    pub(crate) fn carrying(wire: Wire) -> Self {
         match wire {
             Wire::Analog => Self::analog(""),
             Wire::Bit => Self::bit(),
@@ -179,7 +179,7 @@ impl Signal {
     }
 
     /// Sets the keypad label.
-    pub fn labelled(self, label: impl Into<String>) -> Self {
+    pub(crate) fn labelled(self, label: impl Into<String>) -> Self {
         Self { own_label: Some(label.into()), ..self }
     }
 

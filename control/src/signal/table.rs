@@ -56,19 +56,19 @@ impl Table {
 
     /// The slot that `link` points to.
     #[inline]
-    pub fn source(&self, link: Slot) -> Slot {
+    pub(crate) fn source(&self, link: Slot) -> Slot {
         Slot::from_link(self[link])
     }
 
     /// Reads the signal that `link` points to.
     #[inline]
-    pub fn linked(&self, link: Slot) -> f64 {
+    pub(crate) fn linked(&self, link: Slot) -> f64 {
         self[self.source(link)]
     }
 
     /// Reads the bit that `link` points to.
     #[inline]
-    pub fn linked_bit(&self, link: Slot) -> bool {
+    pub(crate) fn linked_bit(&self, link: Slot) -> bool {
         self.bit(self.source(link))
     }
 }

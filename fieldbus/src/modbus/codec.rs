@@ -20,15 +20,15 @@ pub struct Exception(pub u8);
 
 impl Exception {
     /// The function is unknown or not allowed.
-    pub const FUNCTION: Self = Self(1);
+    pub(crate) const FUNCTION: Self = Self(1);
     /// The address is unknown or not allowed.
-    pub const ADDRESS: Self = Self(2);
+    pub(crate) const ADDRESS: Self = Self(2);
     /// A count or a value is wrong.
-    pub const VALUE: Self = Self(3);
+    pub(crate) const VALUE: Self = Self(3);
     /// The device could not do it.
-    pub const FAILURE: Self = Self(4);
+    pub(crate) const FAILURE: Self = Self(4);
     /// What stands behind the server does not answer.
-    pub const NO_ANSWER: Self = Self(0x0B);
+    pub(crate) const NO_ANSWER: Self = Self(0x0B);
 }
 
 /// One message with its header.

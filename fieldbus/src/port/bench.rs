@@ -29,17 +29,18 @@ impl Bench {
     }
 
     /// A signal's value.
-    pub fn get(&self, address: Address) -> f64 {
+    pub(crate) fn get(&self, address: Address) -> f64 {
         lock(&self.values).get(&address).copied().unwrap_or(self.directory.signal(address).default)
     }
 
     /// Gives any signal a value, as a scan would.
-    pub fn put(&self, address: Address, value: f64) {
+    pub(crate) fn put(&self, address: Address, value: f64) {
         lock(&self.values).insert(address, value);
     }
 
     /// The commands since the last call, each as `NODE COMMAND`.
-    pub fn take_commands(&self) -> Vec<String> {
+    #[cfg(test)]
+    pub(crate) fn take_commands(&self) -> Vec<String> {
         std::mem::take(&mut lock(&self.commands))
     }
 }

@@ -24,17 +24,17 @@ pub(super) struct CommandWord {
 
 impl Station {
     /// The command that `code` stands for. They count from 1, in the order of the node's commands.
-    pub fn command(&self, code: u16) -> Option<&'static str> {
+    pub(crate) fn command(&self, code: u16) -> Option<&'static str> {
         self.blueprint().commands.get(usize::from(code).checked_sub(1)?).copied()
     }
 
     /// Whether `code` stops the line, so that nothing else in its request should hold it up.
-    pub fn is_stop(&self, code: u16) -> bool {
+    pub(crate) fn is_stop(&self, code: u16) -> bool {
         self.command(code).is_some_and(is_stop)
     }
 
     /// The command word's row in a map.
-    pub fn command_row(&self, table: &str, address: impl ToString) -> MapRow {
+    pub(crate) fn command_row(&self, table: &str, address: impl ToString) -> MapRow {
         MapRow {
             table: table.to_owned(),
             address: address.to_string(),
@@ -50,19 +50,19 @@ impl Station {
 
 impl Port {
     /// The code that was last written to the command word, or 0.
-    pub fn command_word(&self) -> u16 {
+    pub(crate) fn command_word(&self) -> u16 {
         lock(&self.0.command_word).code.unwrap_or(0)
     }
 
     /// What was last written to the command bit of this `code`.
-    pub fn command_bit(&self, code: u16) -> bool {
+    pub(crate) fn command_bit(&self, code: u16) -> bool {
         lock(&self.0.command_word).bits.get(&code) == Some(&true)
     }
 }
 
 impl Connection {
     /// Refuses what [`Connection::write_command_word`] would refuse without asking the node.
-    pub fn check_command_word(&self, code: u16) -> Result<(), Refused> {
+    pub(crate) fn check_command_word(&self, code: u16) -> Result<(), Refused> {
         self.check_writable()?;
         let station = self.port().station();
         match station.command(code) {
@@ -82,7 +82,7 @@ impl Connection {
     ///
     /// A stop acts for as long as it is written. Any other code that is held through a restart, a loss or a
     /// refusal starts nothing.
-    pub async fn write_command_word(&self, code: u16) -> Result<(), Refused> {
+    pub(crate) async fn write_command_word(&self, code: u16) -> Result<(), Refused> {
         self.check_command_word(code)?;
         let (word, command) = (&self.port().0.command_word, self.port().station().command(code));
         let how = match &mut *lock(word) {
@@ -106,7 +106,7 @@ impl Connection {
     ///
     /// A stop acts for as long as it is written, and swallows the other commands among `bits`. Any other bit
     /// must be seen to go from 0 to 1.
-    pub async fn write_command_bits(&self, bits: &[(u16, bool)]) -> Result<(), Refused> {
+    pub(crate) async fn write_command_bits(&self, bits: &[(u16, bool)]) -> Result<(), Refused> {
         self.check_writable()?;
         let station = self.port().station();
         let mut on = Vec::new();

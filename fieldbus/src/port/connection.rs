@@ -42,41 +42,41 @@ impl Connection {
     }
 
     /// Its port, which reads.
-    pub fn port(&self) -> &Port {
+    pub(crate) fn port(&self) -> &Port {
         &self.port
     }
 
     /// Counts a well-formed request or cyclic frame, which shows that the client lives.
-    pub fn received(&self) {
+    pub(crate) fn received(&self) {
         let mut ledger = self.port.ledger();
         ledger.count(self.id, |counters| counters.received += 1);
         ledger.hear(self.id, false);
     }
 
     /// Counts a reply or a cyclic frame.
-    pub fn sent(&self) {
+    pub(crate) fn sent(&self) {
         self.port.ledger().count(self.id, |counters| counters.sent += 1);
     }
 
     /// Counts a request that is answered with an error. No other method does so by itself.
-    pub fn refused(&self, why: impl Display) {
+    pub(crate) fn refused(&self, why: impl Display) {
         self.port.ledger().count(self.id, |counters| counters.refused += 1);
         self.port.note_error(why);
     }
 
     /// Counts something that was not understood.
-    pub fn malformed(&self, why: impl Display) {
+    pub(crate) fn malformed(&self, why: impl Display) {
         self.port.ledger().count(self.id, |counters| counters.malformed += 1);
         self.port.note_error(why);
     }
 
     /// Counts cyclic frames that never came, or came out of order.
-    pub fn missed(&self, frames: u64) {
+    pub(crate) fn missed(&self, frames: u64) {
         self.port.ledger().count(self.id, |counters| counters.missed += frames);
     }
 
     /// Refuses unless the port is writable.
-    pub fn check_writable(&self) -> Result<(), Refused> {
+    pub(crate) fn check_writable(&self) -> Result<(), Refused> {
         let denied =
             || Refused::Denied("this port is read-only; give its `[[listen]]` `writable = true`".into());
         self.port.listen().writable.then_some(()).ok_or_else(denied)
@@ -84,7 +84,7 @@ impl Connection {
 
     /// Writes all of `values` or none: checked, retained and audited. It may be called in every cycle, since
     /// neither an unchanged value nor a repeated refusal touches the disk. Setting a control word takes control.
-    pub async fn write(&self, values: &[(Address, f64)]) -> Result<(), Refused> {
+    pub(crate) async fn write(&self, values: &[(Address, f64)]) -> Result<(), Refused> {
         self.check_writable()?;
         let station = self.port.station();
         let is_fixed =
@@ -105,7 +105,7 @@ impl Connection {
 
     /// Gives the port's node a command, each time that it is called. Starting the line takes control, and a
     /// stop ends it. For a value that a client repeats, use [`Connection::write_command_word`].
-    pub async fn command(&self, name: &str) -> Result<(), Refused> {
+    pub(crate) async fn command(&self, name: &str) -> Result<(), Refused> {
         self.give(name, Repetition::First).await
     }
 
@@ -126,7 +126,7 @@ impl Connection {
 
     /// Says that the client sends cyclic outputs, and is lost after `timeout` without [`Connection::received`].
     /// It may be called for each frame, and does nothing on a read-only port.
-    pub fn take_control(&self, timeout: Duration) {
+    pub(crate) fn take_control(&self, timeout: Duration) {
         if self.port.listen().writable {
             self.control(|controller| (controller.is_cyclic, controller.timeout) = (true, timeout));
         }
@@ -134,7 +134,7 @@ impl Connection {
 
     /// Takes the safe action at once, if the client is in control. `how` ends the sentence "The client ...",
     /// as in "went idle". It may be called for each idle frame.
-    pub async fn lose(&self, how: &str) {
+    pub(crate) async fn lose(&self, how: &str) {
         let own = self.port.ledger().take_own(self.id);
         if let Some(controller) = own {
             self.port.act_on_loss(controller, how).await;

@@ -104,12 +104,12 @@ impl Port {
     }
 
     /// Reads signals, of other nodes too. It never waits for a scan.
-    pub async fn read(&self, addresses: &[Address]) -> Result<Vec<f64>, Refused> {
+    pub(crate) async fn read(&self, addresses: &[Address]) -> Result<Vec<f64>, Refused> {
         self.0.reach.read(addresses).await
     }
 
     /// The events in the node's queue, oldest first. It waits for the gap between two cycles.
-    pub async fn events(&self) -> Result<Vec<EventReport>, Refused> {
+    pub(crate) async fn events(&self) -> Result<Vec<EventReport>, Refused> {
         match self.0.reach.ask(&Request::Events { after: 0 }).await? {
             Reply::Events(events) => Ok(events),
             _ => Ok(Vec::new()),
@@ -117,7 +117,7 @@ impl Port {
     }
 
     /// The node's finished recording called `name`.
-    pub async fn capture(&self, name: &str) -> Result<Capture, Refused> {
+    pub(crate) async fn capture(&self, name: &str) -> Result<Capture, Refused> {
         match self.0.reach.ask(&Request::Capture(name.to_owned())).await? {
             Reply::Capture(capture) => Ok(capture),
             _ => Err(Refused::NotNow(format!("there is no recording `{name}`"))),
@@ -125,7 +125,7 @@ impl Port {
     }
 
     /// Sets an input of the node by which the port shows its own state. It is not audited.
-    pub async fn feed(&self, input: Address, value: f64) -> Result<(), Refused> {
+    pub(crate) async fn feed(&self, input: Address, value: f64) -> Result<(), Refused> {
         self.0.reach.ask(&Request::Feed(vec![(input.slot, value)])).await.map(drop)
     }
 
@@ -138,19 +138,19 @@ impl Port {
     }
 
     /// Counts a connection that was refused.
-    pub fn turn_away(&self, why: impl Display) {
+    pub(crate) fn turn_away(&self, why: impl Display) {
         self.ledger().status.turned_away += 1;
         self.note_error(why);
     }
 
     /// Counts something that was not understood, and belongs to no connection.
-    pub fn malformed(&self, why: impl Display) {
+    pub(crate) fn malformed(&self, why: impl Display) {
         self.ledger().status.totals.malformed += 1;
         self.note_error(why);
     }
 
     /// Shows `why` in status as the port's last error.
-    pub fn note_error(&self, why: impl Display) {
+    pub(crate) fn note_error(&self, why: impl Display) {
         self.ledger().status.last_error = why.to_string();
     }
 

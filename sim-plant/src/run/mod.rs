@@ -19,7 +19,7 @@ use lineshaft_control::node::{EventReport, Node, Refusal, Reply, Request};
 use lineshaft_control::time::{CYCLES_PER_SECOND, seconds};
 
 pub(crate) use log::EventLog;
-pub use sweep::{Summary, Tally, in_order, sweep};
+pub use sweep::{Summary, Tally, in_order};
 pub use trace::{EdgeList, Trace};
 pub use verdict::{Figure, Verdict};
 pub use words::title;

@@ -1,14 +1,12 @@
 //! Many cases at once, and the worst of each expectation over them.
 
-use std::io;
 use std::num::NonZeroUsize;
 use std::sync::{Mutex, mpsc};
 
 use lineshaft_config::Scenario;
 use lineshaft_config::scenario::Case;
 
-use super::{Figure, Outcome, run};
-use crate::{Direct, Simulation};
+use super::{Figure, Outcome};
 
 /// Results that may wait for an earlier one, for each thread. It bounds the memory that they hold.
 const LEAD: usize = 8;
@@ -57,19 +55,6 @@ impl Summary {
             }
         }
     }
-}
-
-/// Plays every case of `scenario` in direct lockstep, on all cores.
-pub fn sweep(simulation: &Simulation, scenario: &Scenario) -> io::Result<Summary> {
-    let mut summary = Summary::new(scenario);
-    let play = |case: Case| {
-        let mut rig = Direct::new(simulation.power_up(case.seed));
-        run(simulation, scenario, &case, &mut rig, &mut [], None).map(|outcome| (case, outcome))
-    };
-    in_order(scenario.sweep.cases(), None, play, |played| {
-        played.map(|(case, outcome)| summary.add(&case, &outcome))
-    })?;
-    Ok(summary)
 }
 
 /// Does `work` on each job, on this many threads or else all cores, and hands the results to `take` in the

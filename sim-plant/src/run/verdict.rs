@@ -40,7 +40,7 @@ pub struct Figure {
 
 impl Figure {
     /// Whether it is nearer to the limit, or further beyond it, than another of the same expectation.
-    pub fn is_worse_than(&self, other: &Self) -> bool {
+    pub(crate) fn is_worse_than(&self, other: &Self) -> bool {
         self.badness > other.badness
     }
 }

@@ -31,7 +31,7 @@ impl std::fmt::Display for Role {
 
 impl Role {
     /// Every role, lowest first.
-    pub const ALL: [Self; 3] = [Self::Viewer, Self::Operator, Self::Engineer];
+    pub(crate) const ALL: [Self; 3] = [Self::Viewer, Self::Operator, Self::Engineer];
 
     pub(crate) fn to_command(node: usize, command: &str) -> Self {
         if node == LINE || names::normal(command) == "splice" { Self::Operator } else { Self::Engineer }

@@ -87,7 +87,7 @@ impl Tokens {
         Ok(Self(owners))
     }
 
-    /// Makes a token for each of [`Role::ALL`], and the text of the `tokens.toml` that lists them.
+    /// Makes a token for each role, and the text of the `tokens.toml` that lists them.
     pub fn issue() -> std::io::Result<(Vec<(Role, String)>, String)> {
         let mut text = format!(
             "# Who may call the line. It is read when a process starts. To add a person, make a token,\n\

@@ -132,7 +132,7 @@ pub struct Egd {
 
 impl Egd {
     /// What drives call the producer of an exchange that comes from a PLC.
-    pub const PRODUCER: &str = "egd";
+    pub(crate) const PRODUCER: &str = "egd";
 
     /// Whether only this computer can send to it or hear it.
     pub fn is_local(&self) -> bool {

@@ -63,7 +63,7 @@ impl Machine {
     }
 
     /// The tension that the web brings into `span`.
-    pub fn upstream_tension(&self, span: usize) -> f64 {
+    pub(crate) fn upstream_tension(&self, span: usize) -> f64 {
         span.checked_sub(1).map_or(self.sections[0].wound_tension, |upstream| self.spans[upstream].tension)
     }
 

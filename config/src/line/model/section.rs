@@ -202,7 +202,7 @@ pub struct Spindle {
     /// Seconds from the output until the knife cuts.
     pub knife_delay: f64,
     /// Old web to leave behind the glue line.
-    pub tail: f64,
+    pub(crate) tail: f64,
     /// Seconds from when a spent spindle stands until it has a fresh roll.
     pub reload_time: f64,
 }
@@ -238,5 +238,5 @@ pub struct Taper {
 
 impl Taper {
     /// The laws, in the order of the TAPER block's LAW.
-    pub const LAWS: [&str; 3] = ["linear", "hyperbolic", "table"];
+    pub(crate) const LAWS: [&str; 3] = ["linear", "hyperbolic", "table"];
 }
