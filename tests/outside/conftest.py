@@ -30,6 +30,7 @@ def api(tmp_path_factory):
     subprocess.run([*protoc, "-I.", "lineshaft/v1/line.proto"], cwd=ROOT / "proto", check=True)
     sys.path.insert(0, str(out))
     return types.SimpleNamespace(
+        folder=out,
         pb=importlib.import_module("lineshaft.v1.line_pb2"),
         Stub=importlib.import_module("lineshaft.v1.line_pb2_grpc").LineStub,
     )
