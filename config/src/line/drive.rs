@@ -6,7 +6,7 @@ use std::rc::Rc;
 use lineshaft_control::drive::{Core, Spindle};
 use lineshaft_control::node::{Blueprint, Produced};
 use lineshaft_control::profidrive::ProfidriveSignals;
-use lineshaft_control::signal::{Access, Slot};
+use lineshaft_control::signal::{Access, Pool, Slot};
 
 use super::derived;
 use super::file::SectionEntry;
@@ -53,12 +53,13 @@ fn standard_application(machine: &Machine, drive: &Drive<'_>) -> &'static str {
 }
 
 impl Plan<'_> {
-    pub(super) fn draft(&self, drive: &Drive<'_>) -> Draft {
+    pub(super) fn draft(&self, drive: &Drive<'_>, pool: &Pool) -> Draft {
         let (machine, position, motor) = (self.machine, drive.section, drive.motor);
         let section = &machine.sections[position];
         let second = section.spindle.as_ref().filter(|_| drive.duty == Duty::Spindle);
         let diameter = second.map_or(section.diameter, |spindle| spindle.diameter);
         let mut blueprint = Blueprint::new(drive.name);
+        blueprint.catalog.share(pool);
         let core = Core::declare(&mut blueprint);
         let (m, r, catalog) = (&core.common.machine, &core.reference, &mut blueprint.catalog);
         let least_tension = machine

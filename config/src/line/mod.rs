@@ -27,7 +27,7 @@ use lineshaft_control::node::{Blueprint, Device, Produced, Refusal};
 use lineshaft_control::pls::PlsDesign;
 use lineshaft_control::profidrive::{Profidrive, ProfidriveSignals};
 use lineshaft_control::program::Declared;
-use lineshaft_control::signal::Signal;
+use lineshaft_control::signal::{Pool, Signal};
 
 pub(crate) use file::{LineFile, WebEntry};
 pub use model::*;
@@ -217,7 +217,8 @@ fn drives(
     fieldbuses: &mut Fieldbuses,
 ) -> Result<Drives, Error> {
     let planned = plan.machine.drives();
-    let mut drafts: Vec<Draft> = planned.iter().map(|drive| plan.draft(drive)).collect();
+    let pool = Pool::default();
+    let mut drafts: Vec<Draft> = planned.iter().map(|drive| plan.draft(drive, &pool)).collect();
     let autoscans: Vec<Produced> =
         drafts.iter().map(|draft| draft.blueprint.produced[Core::AUTOSCAN].clone()).collect();
     let mut applications = Vec::new();

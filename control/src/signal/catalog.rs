@@ -2,15 +2,17 @@
 
 use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
+use std::sync::Arc;
 
-use super::{Access, Kind, Number, Signal, Slot, Table};
+use super::{Access, Kind, Number, Pool, Signal, Slot, Table};
 use crate::names;
 
 /// Describes each slot of a device's table, and finds it by name, number or label.
 #[derive(Debug, Clone, Default)]
 pub struct Catalog {
-    signals: Vec<Signal>,
-    by_key: BTreeMap<String, Slot>,
+    signals: Vec<Arc<Signal>>,
+    by_key: BTreeMap<Arc<str>, Slot>,
+    pool: Option<Pool>,
     /// Adjusts each signal that is added, while a group is being declared.
     scope: Option<Scope>,
 }
@@ -52,15 +54,32 @@ impl Catalog {
             signal = scope.adjust(signal);
         }
         if matches!(self.scope, Some(Scope::Mirror)) {
-            self.signals.push(signal);
+            self.push(signal);
             return slot;
         }
         let number = signal.number.map(|number| number.to_string());
         for key in [Some(&signal.name), number.as_ref(), signal.own_label.as_ref()].into_iter().flatten() {
-            self.by_key.entry(names::normal(key)).or_insert(slot);
+            let key = Arc::from(names::normal(key));
+            let key = match &self.pool {
+                Some(pool) => pool.key(key),
+                None => key,
+            };
+            self.by_key.entry(key).or_insert(slot);
         }
-        self.signals.push(signal);
+        self.push(signal);
         slot
+    }
+
+    fn push(&mut self, signal: Signal) {
+        self.signals.push(match &self.pool {
+            Some(pool) => pool.signal(signal),
+            None => Arc::new(signal),
+        });
+    }
+
+    /// From now on, shares what it has in common with the other catalogs of `pool`.
+    pub fn share(&mut self, pool: &Pool) {
+        self.pool = Some(pool.clone());
     }
 
     /// Adds `N` like signals with consecutive numbers, named `NAME_1` and on.
@@ -104,17 +123,17 @@ impl Catalog {
 
     /// The signal with this name, number or label, in any letter case.
     pub fn find(&self, key: &str) -> Option<Slot> {
-        self.by_key.get(&names::normal(key)).copied()
+        self.by_key.get(names::normal(key).as_str()).copied()
     }
 
     /// The signal in `slot`, if there is one.
     pub fn get(&self, slot: Slot) -> Option<&Signal> {
-        self.signals.get(slot.index())
+        self.signals.get(slot.index()).map(Arc::as_ref)
     }
 
     /// The signals that users see.
     pub fn listed(&self) -> impl Iterator<Item = (Slot, &Signal)> {
-        (0..).map(Slot).zip(&self.signals).filter(|(_, signal)| signal.is_listed())
+        (0..).map(Slot).zip(self.signals.iter().map(Arc::as_ref)).filter(|(_, signal)| signal.is_listed())
     }
 
     /// What to try instead of `key`, which names no signal.
@@ -211,7 +230,7 @@ impl Index<Slot> for Catalog {
 /// For defaults and ranges; a signal keeps the name, number and label that it was added with.
 impl IndexMut<Slot> for Catalog {
     fn index_mut(&mut self, slot: Slot) -> &mut Signal {
-        &mut self.signals[slot.index()]
+        Arc::make_mut(&mut self.signals[slot.index()])
     }
 }
 

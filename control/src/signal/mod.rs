@@ -7,10 +7,12 @@
 mod catalog;
 mod declare;
 mod number;
+mod pool;
 mod table;
 
 pub use catalog::Catalog;
 pub use number::Number;
+pub use pool::Pool;
 pub use table::{Slot, Table};
 
 /// What a wire between signals carries.
