@@ -27,6 +27,29 @@ pub fn lag_share(step: f64, time_constant: f64) -> f64 {
     if time_constant > 0.0 { -(-step / time_constant).exp_m1() } else { 1.0 }
 }
 
+/// [`lag_share`] for a caller whose arguments seldom change. An exponential costs as much as several blocks.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct LagShare {
+    arguments: (f64, f64),
+    share: f64,
+}
+
+impl Default for LagShare {
+    fn default() -> Self {
+        Self { arguments: (0.0, 0.0), share: 1.0 }
+    }
+}
+
+impl LagShare {
+    #[inline]
+    pub(crate) fn of(&mut self, step: f64, time_constant: f64) -> f64 {
+        if self.arguments != (step, time_constant) {
+            *self = Self { arguments: (step, time_constant), share: lag_share(step, time_constant) };
+        }
+        self.share
+    }
+}
+
 /// Counts how long a condition has held without a break. Call it once per cycle.
 #[derive(Debug, Default, Clone, Copy)]
 pub struct Dwell(u64);
@@ -34,7 +57,11 @@ pub struct Dwell(u64);
 impl Dwell {
     /// Whether `condition` is true now and has been for `delay` seconds.
     pub fn held(&mut self, condition: bool, delay: f64) -> bool {
-        self.0 = if condition { self.0 + 1 } else { 0 };
+        if !condition {
+            self.0 = 0;
+            return false;
+        }
+        self.0 += 1;
         self.0 > cycles(delay)
     }
 }

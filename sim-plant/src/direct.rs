@@ -16,6 +16,8 @@ pub struct Direct {
     mailboxes: Vec<Mailbox>,
     /// The plant's position.
     plant: Option<usize>,
+    /// Whether any node has ever been cut off. Until then no link need be asked about.
+    partitioned: bool,
     cycle: u64,
 }
 
@@ -75,6 +77,7 @@ impl Direct {
             members,
             links,
             plant,
+            partitioned: false,
             cycle: 0,
         }
     }
@@ -128,6 +131,9 @@ impl Direct {
     }
 
     fn carries(&self, Link { from, to }: Link) -> bool {
+        if !self.partitioned {
+            return true;
+        }
         match self.plant.filter(|plant| [from, to].contains(plant)) {
             Some(plant) => !self.has(plant, Outage::Partition),
             None => from == to || !(self.has(from, Outage::Partition) || self.has(to, Outage::Partition)),
@@ -155,6 +161,7 @@ impl Rig for Direct {
 
     fn fail(&mut self, node: usize, outage: Outage) -> Result<(), Refusal> {
         self.members[node].outages[outage as usize] = true;
+        self.partitioned |= outage == Outage::Partition;
         Ok(())
     }
 

@@ -26,10 +26,14 @@ impl PinValue for f64 {
     /// An output saturates, and keeps its last value rather than become NaN.
     #[inline]
     fn store(self, table: &mut Table, slots: &[Slot]) {
+        let output = &mut table[slots[0]];
         if self.abs() <= UNBOUNDED {
-            table[slots[0]] = self;
-        } else if !self.is_nan() {
-            table[slots[0]] = UNBOUNDED.copysign(self);
+            *output = self;
+        } else {
+            std::hint::cold_path();
+            if !self.is_nan() {
+                *output = UNBOUNDED.copysign(self);
+            }
         }
     }
 }
@@ -48,13 +52,18 @@ impl PinValue for bool {
     }
 }
 
-impl<T: PinValue, const N: usize> PinValue for [T; N] {
+impl<T: PinValue + Default, const N: usize> PinValue for [T; N] {
     const WIRE: Wire = T::WIRE;
     const COUNT: usize = N;
 
     #[inline]
     fn load(table: &Table, slots: &[Slot], range: (f64, f64)) -> Self {
-        std::array::from_fn(|i| T::load(table, &slots[i..], range))
+        // `array::from_fn` would be left as a call, which costs more than the pins.
+        let mut values = [T::default(); N];
+        for (i, value) in values.iter_mut().enumerate() {
+            *value = T::load(table, &slots[i..], range);
+        }
+        values
     }
 
     #[inline]

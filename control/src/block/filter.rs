@@ -2,9 +2,10 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::parts::decay;
+use super::parts::{decay, decay_by};
 use super::{Block, Scan, Spec};
 use crate::signal::Table;
+use crate::time::LagShare;
 
 pub(super) const BLOCKS: &[&Spec] = &[Lowpass::SPEC, LeadLag::SPEC, Notch::SPEC, Derivative::SPEC];
 
@@ -14,6 +15,9 @@ block! {
     /// After a step, OUT has covered `1 - exp(-t / TC)` of it: 63 % after one TC, 95 % after three. OUT
     /// starts at INP.
     Lowpass = "LOWPASS FILTER" | "LOWPASS" | "LOW PASS FILTER";
+    memory {
+        share: LagShare,
+    }
     inputs {
         /// The signal.
         inp "INP": f64 = 0;
@@ -27,9 +31,10 @@ block! {
 }
 
 impl Block for Lowpass {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, _: &Table) {
         let error = if scan.power_up { 0.0 } else { input.inp - output.out };
-        output.out = input.inp - decay(error, scan.period, input.tc.clamp(0.00277, 2.5));
+        output.out = input.inp - decay_by(error, || self.share.of(scan.period, input.tc.clamp(0.00277, 2.5)));
     }
 }
 
@@ -59,6 +64,7 @@ block! {
 }
 
 impl Block for LeadLag {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, _: &Table) {
         if scan.power_up || input.lead <= 0.0 || input.lag <= 0.0 {
             (self.lagged, output.out) = (input.inp, input.inp);
@@ -100,6 +106,7 @@ block! {
 }
 
 impl Block for Notch {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, _: &Table) {
         let freq = input.freq.clamp(2.0, 15.0);
         let angle = TAU * freq * scan.period;
@@ -144,6 +151,7 @@ block! {
 }
 
 impl Block for Derivative {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, _: &Table) {
         // After this many time constants, nothing is left of a lag's past.
         const SETTLED: f64 = 100.0;

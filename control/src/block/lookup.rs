@@ -35,6 +35,7 @@ block! {
 }
 
 impl Block for Lookup {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, table: &Table) {
         let first = scan.tables.index() + input.number.round() as usize * 2 * TABLE_POINTS;
         let (xs, ys) = table.values()[first..][..2 * TABLE_POINTS].split_at(TABLE_POINTS);
@@ -44,7 +45,9 @@ impl Block for Lookup {
 
 fn curve(xs: &[f64], ys: &[f64], x: f64) -> f64 {
     let point = |position: usize| (xs[position], ys[position]);
-    let is_spare = |position: usize| (position..TABLE_POINTS).all(|later| point(later) == (0.0, 0.0));
+    let is_spare = |position: usize| {
+        [xs, ys].iter().all(|axis| axis[position..].iter().fold(true, |zero, value| zero & (*value == 0.0)))
+    };
     let mut last = point(0);
     for position in 1..TABLE_POINTS {
         let next = point(position);

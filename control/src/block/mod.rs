@@ -165,6 +165,8 @@ pub(crate) struct Scan {
 trait Block: Pins + Default + Send + 'static {
     /// Runs one scan. `output` arrives holding what the block's output signals hold: at power-up
     /// that is zero, or the value kept by a retentive point.
+    ///
+    /// The large ones of the standard applications are `#[inline]`, so that their pins stay in registers.
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, table: &Table);
 }
 

@@ -53,9 +53,14 @@ pub(super) fn rate_or_unlimited(rate: f64) -> f64 {
 
 /// What is left of a first-order lag's `error` after `time`.
 pub(super) fn decay(error: f64, time: f64, time_constant: f64) -> f64 {
+    decay_by(error, || lag_share(time, time_constant))
+}
+
+/// What is left of `error` once a lag has covered `share` of it.
+pub(super) fn decay_by(error: f64, share: impl FnOnce() -> f64) -> f64 {
     // Without an end, the tail would settle among the subnormal numbers, where arithmetic is slow.
     const NEGLIGIBLE: f64 = 1e-18;
-    if error.abs() < NEGLIGIBLE { 0.0 } else { error * (1.0 - lag_share(time, time_constant)) }
+    if error.abs() < NEGLIGIBLE { 0.0 } else { error * (1.0 - share()) }
 }
 
 /// The number that `bits` spell, least significant first.

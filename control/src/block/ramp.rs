@@ -1,9 +1,9 @@
 //! Limits on how fast a reference may change.
 
-use super::parts::{decay, rate_or_unlimited, slew};
+use super::parts::{decay, decay_by, rate_or_unlimited, slew};
 use super::{Block, Scan, Spec};
 use crate::signal::{Table, UNBOUNDED};
-use crate::time::lag_share;
+use crate::time::LagShare;
 
 pub(super) const BLOCKS: &[&Spec] = &[RateChange::SPEC, Ramp::SPEC];
 
@@ -26,6 +26,7 @@ block! {
 }
 
 impl Block for RateChange {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, _: &Table) {
         output.out =
             if scan.power_up { input.inp } else { slew(output.out, input.inp, input.rate, scan.period) };
@@ -48,6 +49,8 @@ block! {
         straight: f64,
         /// How far OUT trails the straight ramp.
         behind: f64,
+        of_scan: LagShare,
+        of_move: LagShare,
     }
     inputs {
         /// The target.
@@ -74,6 +77,7 @@ block! {
 }
 
 impl Block for Ramp {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, _: &Table) {
         if let Some(value) = preset(input.reference, input.zero, input.reset, scan) {
             (self.straight, self.behind) = (value, 0.0);
@@ -95,11 +99,14 @@ impl Block for Ramp {
 
 impl Ramp {
     /// How far the lag trails after a scan in which the straight ramp moves `distance` at `rate`, then rests.
-    fn trail(&self, distance: f64, rate: f64, time_constant: f64, period: f64) -> f64 {
+    fn trail(&mut self, distance: f64, rate: f64, time_constant: f64, period: f64) -> f64 {
+        let left = decay_by(self.behind, || self.of_scan.of(period, time_constant));
+        if distance == 0.0 {
+            return left;
+        }
         let moving = (distance.abs() / rate).min(period);
         let elapsed = moving / time_constant;
-        let unfollowed = if elapsed > 0.0 { lag_share(elapsed, 1.0) / elapsed } else { 1.0 };
-        decay(self.behind, period, time_constant)
-            + decay(distance * unfollowed, period - moving, time_constant)
+        let unfollowed = if elapsed > 0.0 { self.of_move.of(elapsed, 1.0) / elapsed } else { 1.0 };
+        left + decay(distance * unfollowed, period - moving, time_constant)
     }
 }

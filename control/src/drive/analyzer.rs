@@ -128,33 +128,33 @@ struct Channel {
 impl Channel {
     fn scan(&mut self, s: &Setup, [done, played, output]: [Slot; 3], table: &mut Table, cycle: u64) {
         let was_enabled = std::mem::replace(&mut self.enabled, table.bit(s.enable));
+        if !self.enabled {
+            (self.armed, self.playing) = (false, None);
+            [s.reset, s.state, done].into_iter().for_each(|slot| table[slot] = 0.0);
+            return;
+        }
         let arming = table.linked_bit(s.arm_bit) == (table.choice(s.arm_level) == 0);
         // A trigger counts in the scan that disarms too: a fault drops `run_enable` as it rises.
         let armed = std::mem::replace(&mut self.armed, arming) || arming;
         let reset_edge = self.reset.crossed(table.linked_bit(s.reset_bit), table.choice(s.reset_slope));
         let reset = table.bit(s.reset) || (reset_edge && self.recorder.is_done());
         table.set_bit(s.reset, false);
-        if self.enabled && (!was_enabled || reset || !(armed || self.recorder.is_triggered())) {
+        if !was_enabled || reset || !(armed || self.recorder.is_triggered()) {
             self.recorder.restart(table.source(s.input), table[s.rate] as u64);
             self.setup = s.locked().map(|slot| table[slot]);
             (self.trigger, self.playing) = (Crossing::default(), None);
         }
-        if self.enabled {
-            let crossed =
-                self.trigger.crossed(table.linked(s.trigger) > table[s.level], table.choice(s.slope));
-            if crossed && armed && !self.recorder.is_triggered() {
-                self.recorder.trigger(cycle, table[s.preview] as usize);
-                table.set_bit(played, false);
-            }
-            self.recorder.sample(table, cycle);
+        let crossed = self.trigger.crossed(table.linked(s.trigger) > table[s.level], table.choice(s.slope));
+        if crossed && armed && !self.recorder.is_triggered() {
+            self.recorder.trigger(cycle, table[s.preview] as usize);
+            table.set_bit(played, false);
         }
-        let finished = self.enabled && self.recorder.is_done();
+        self.recorder.sample(table, cycle);
+        let finished = self.recorder.is_done();
         table.set_bit(done, finished);
         self.play_back(s, [played, output], finished, table);
-        let states =
-            [true, self.enabled, armed, self.recorder.is_triggered(), finished, self.playing.is_some()];
-        let state = if self.enabled { states.iter().rposition(|reached| *reached) } else { None };
-        table[s.state] = state.unwrap_or(0) as f64;
+        let states = [true, true, armed, self.recorder.is_triggered(), finished, self.playing.is_some()];
+        table[s.state] = states.iter().rposition(|reached| *reached).unwrap_or(0) as f64;
     }
 
     fn play_back(&mut self, s: &Setup, [played, output]: [Slot; 2], finished: bool, table: &mut Table) {

@@ -118,11 +118,21 @@ pub(super) struct Feedback {
     last_current: f64,
     /// The cycle in which the last measurements were due.
     sampled: u64,
+    /// What each filter covers in a cycle.
+    cemf_share: f64,
+    display_share: f64,
 }
 
 impl Feedback {
     pub(super) fn new(signals: FeedbackSignals) -> Self {
-        Self { signals, tachs: Default::default(), last_current: 0.0, sampled: 0 }
+        Self {
+            signals,
+            tachs: Default::default(),
+            last_current: 0.0,
+            sampled: 0,
+            cemf_share: lag_share(CYCLE, CEMF_FILTER),
+            display_share: lag_share(CYCLE, DISPLAY_FILTER),
+        }
     }
 
     pub(super) fn scan(&mut self, scan: &mut Scan<'_>, common: &Common, latch: &mut Latch) {
@@ -139,7 +149,7 @@ impl Feedback {
         scan.apply_forces();
 
         let table = &mut *scan.table;
-        let share = lag_share(CYCLE, DISPLAY_FILTER);
+        let share = self.display_share;
         table[s.fil_speed] += share * (table[status.speed] - table[s.fil_speed]);
         table[s.fil_arm_cur] += share * (table[common.sensors.current] - table[s.fil_arm_cur]);
     }
@@ -164,8 +174,7 @@ impl Feedback {
         // Moving the filter along with the reference keeps it from lagging in a ramp, which would stretch the web.
         table[self.signals.cemf_speed] +=
             table[common.status.reference_acceleration] * CYCLE / common.web_per_radian(table).max(1e-9);
-        table[self.signals.cemf_speed] +=
-            lag_share(CYCLE, CEMF_FILTER) * (speed - table[self.signals.cemf_speed]);
+        table[self.signals.cemf_speed] += self.cemf_share * (speed - table[self.signals.cemf_speed]);
     }
 
     /// `interval` is the time between this sample and the last: zero while a frame is missing, and longer after.
@@ -254,7 +263,7 @@ impl Feedback {
         }
         let disagrees = cemf.abs() > level && tach * cemf.signum() < FAILED_BELOW * level;
         if !disagrees {
-            *trusted += lag_share(CYCLE, CEMF_FILTER) * (tach - *trusted);
+            *trusted += self.cemf_share * (tach - *trusted);
         }
         disagrees
     }

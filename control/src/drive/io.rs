@@ -61,10 +61,12 @@ impl IoSignals {
                 (table.linked(self.anlg_out[i]) + table[self.outpt_zero[i]]) * table[self.outpt_cal[i]];
             table[volts] = scaled.clamp(-OUTPUT_VOLTS, OUTPUT_VOLTS);
         }
-        let outputs = self.contact_out.iter().chain(&self.user_led).chain(&self.autoscan_value);
-        for (output, link) in outputs.zip(self.dig_out.iter().chain(&self.usr_led).chain(&self.autoscan)) {
-            table[*output] = table.linked(*link);
-        }
+        let mut copy = |outputs: &[Slot], links: &[Slot]| {
+            outputs.iter().zip(links).for_each(|(output, link)| table[*output] = table.linked(*link));
+        };
+        copy(&self.contact_out, &self.dig_out);
+        copy(&self.user_led, &self.usr_led);
+        copy(&self.autoscan_value, &self.autoscan);
     }
 
     /// Gives the blocks their kept outputs back. It runs before their first scan.

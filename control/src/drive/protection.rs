@@ -95,7 +95,7 @@ impl Protections {
         if self.hot.rose(scan.table[s.iir_integr] >= THERMAL_WARNING) {
             scan.record(RUNNING_HOT.with_value(s.iir_integr, scan.table[s.iir_integr]));
         }
-        for (rule, dwell) in rules(&s, scan.table, common).into_iter().zip(&mut self.dwells) {
+        for (rule, dwell) in rules(&s, scan.table, common).iter().zip(&mut self.dwells) {
             if dwell.held(measured && rule.broken, rule.delay) {
                 latch.raise(scan, rule.fault, rule.cause);
             }

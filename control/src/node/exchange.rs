@@ -119,24 +119,34 @@ pub struct Frame {
 /// already does not take the previous frame away from a consumer that has not.
 #[derive(Debug, Default)]
 pub struct Mailbox {
-    newest: Frame,
-    previous: Frame,
+    newest: Delivery,
+    previous: Delivery,
+}
+
+#[derive(Debug, Default)]
+struct Delivery {
+    frame: Frame,
+    /// Found out while the values are in the cache. A consumer then reads only the few that it wants.
+    sound: bool,
 }
 
 impl Mailbox {
     /// Keeps `frame`, unless it is a repeat or has been overtaken.
+    #[inline]
     pub fn deliver(&mut self, frame: &Frame) {
-        if self.newest.sequence != 0 && frame.cycle <= self.newest.cycle {
+        if self.newest.frame.sequence != 0 && frame.cycle <= self.newest.frame.cycle {
             return;
         }
         std::mem::swap(&mut self.newest, &mut self.previous);
-        let Frame { sequence, cycle, layout, values } = &mut self.newest;
+        let Frame { sequence, cycle, layout, values } = &mut self.newest.frame;
         (*sequence, *cycle, *layout) = (frame.sequence, frame.cycle, frame.layout);
         values.clone_from(&frame.values);
+        self.newest.sound = all_sound(&frame.values);
     }
 
-    fn due(&self, cycle: u64) -> Option<&Frame> {
-        [&self.newest, &self.previous].into_iter().find(|frame| frame.sequence != 0 && frame.cycle < cycle)
+    fn due(&self, cycle: u64) -> Option<&Delivery> {
+        let is_due = |Delivery { frame, .. }: &&Delivery| frame.sequence != 0 && frame.cycle < cycle;
+        Some(&self.newest).filter(is_due).or_else(|| Some(&self.previous).filter(is_due))
     }
 }
 
@@ -168,7 +178,8 @@ impl Producer {
     }
 
     pub(super) fn produce(&mut self, produced: &Produced, cycle: u64, table: &Table) {
-        self.fresh = cycle.is_multiple_of(produced.exchange.period);
+        let period = produced.exchange.period;
+        self.fresh = period == 1 || cycle.is_multiple_of(period);
         if !self.fresh {
             return;
         }
@@ -199,7 +210,8 @@ impl Producer {
 
 /// A frame with a NaN in it is neither sent nor taken, so its consumers time out instead of acting.
 fn all_sound(values: &[f64]) -> bool {
-    values.iter().all(|value| value.abs() <= UNBOUNDED)
+    // Without an early exit, it is vectorised.
+    values.iter().fold(true, |sound, value| sound & (value.abs() <= UNBOUNDED))
 }
 
 /// The counters of one consumed exchange.
@@ -223,6 +235,7 @@ pub struct LinkHealth {
 
 pub(super) struct Consumer {
     health: LinkHealth,
+    /// One for each of [`Consumed::targets`].
     values: Vec<f64>,
     /// The cycle and sequence number of the last frame looked at.
     seen: Option<(u64, u64)>,
@@ -241,7 +254,7 @@ impl Consumer {
     );
 
     pub(super) fn new(consumed: &Consumed) -> Self {
-        let values = vec![0.0; consumed.exchange.length];
+        let values = vec![0.0; consumed.targets.len()];
         Self {
             health: LinkHealth::default(),
             values,
@@ -259,21 +272,26 @@ impl Consumer {
         cycle: u64,
         table: &mut Table,
     ) -> Option<Event> {
-        let unseen = mailbox.due(cycle).filter(|frame| self.seen.is_none_or(|(seen, _)| frame.cycle > seen));
-        let event = unseen.and_then(|frame| self.look_at(frame, consumed, cycle));
+        let unseen =
+            mailbox.due(cycle).filter(|due| self.seen.is_none_or(|(seen, _)| due.frame.cycle > seen));
+        let event = unseen.and_then(|delivery| self.look_at(delivery, consumed, cycle));
         self.health.age = self.taken.and_then(|taken| cycle.checked_sub(taken));
         self.health.ok = !self.restarted && self.health.age.is_some_and(|age| age <= consumed.timeout);
         table.set_bit(consumed.ok, self.health.ok);
         if self.taken.is_some() {
-            let keep = self.health.ok || consumed.on_loss == OnLoss::Hold;
-            for &(position, target) in &consumed.targets {
-                table[target] = if keep { self.values[position] } else { 0.0 };
+            // A consumer that zeroes its values has no use for them until the next frame replaces them.
+            if !self.health.ok && consumed.on_loss == OnLoss::Zero {
+                self.values.fill(0.0);
+            }
+            for (value, &(_, target)) in self.values.iter().zip(&consumed.targets) {
+                table[target] = *value;
             }
         }
         event
     }
 
-    fn look_at(&mut self, frame: &Frame, consumed: &Consumed, cycle: u64) -> Option<Event> {
+    fn look_at(&mut self, delivery: &Delivery, consumed: &Consumed, cycle: u64) -> Option<Event> {
+        let Delivery { frame, sound } = delivery;
         if let Some((_, sequence)) = self.seen.replace((frame.cycle, frame.sequence)) {
             self.health.lost += frame.sequence.saturating_sub(sequence).saturating_sub(1);
             // However quick a restart is, it must show as a loss: the producer has forgotten what it was doing.
@@ -283,10 +301,7 @@ impl Consumer {
             }
         }
         let exchange = &consumed.exchange;
-        if frame.layout != exchange.layout
-            || frame.values.len() != exchange.length
-            || !all_sound(&frame.values)
-        {
+        if frame.layout != exchange.layout || frame.values.len() != exchange.length || !sound {
             self.health.mismatched += 1;
             let first = !std::mem::replace(&mut self.mismatch_reported, true);
             return first.then(|| Self::LAYOUT_MISMATCH.about(consumed.ok));
@@ -296,7 +311,9 @@ impl Consumer {
             self.health.lost += 1;
         } else {
             self.health.received += 1;
-            self.values.copy_from_slice(&frame.values);
+            for (value, &(position, _)) in self.values.iter_mut().zip(&consumed.targets) {
+                *value = frame.values[position];
+            }
             (self.taken, self.restarted) = (Some(frame.cycle), false);
         }
         None

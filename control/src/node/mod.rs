@@ -73,7 +73,8 @@ pub struct Scan<'a> {
     pub(crate) missed: u64,
     events: &'a mut EventQueue,
     forces: &'a Forces,
-    links: (&'a [Consumed], &'a [Consumer]),
+    consumers: &'a [Consumer],
+    consumer_of: &'a [Option<usize>],
 }
 
 impl Scan<'_> {
@@ -84,8 +85,8 @@ impl Scan<'_> {
 
     /// How many cycles older than usual the values are of the exchange whose bit is `ok`.
     pub(crate) fn lateness(&self, ok: Slot) -> u64 {
-        let position = self.links.0.iter().position(|consumed| consumed.ok == ok);
-        position.and_then(|position| self.links.1[position].age()).map_or(0, |age| age.saturating_sub(1))
+        let position = self.consumer_of.get(ok.index()).copied().flatten();
+        position.and_then(|position| self.consumers[position].age()).map_or(0, |age| age.saturating_sub(1))
     }
 
     /// Adds an event to the node's queue.
@@ -168,6 +169,8 @@ pub struct Node {
     table: Table,
     producers: Vec<Producer>,
     consumers: Vec<Consumer>,
+    /// For each slot, the consumer whose `ok` bit it is. A master asks after every drive in every scan.
+    consumer_of: Vec<Option<usize>>,
     forces: Forces,
     events: EventQueue,
     next_cycle: u64,
@@ -176,8 +179,14 @@ pub struct Node {
 impl Node {
     /// The node at power-up.
     pub fn new(blueprint: Arc<Blueprint>, device: Box<dyn Device>) -> Self {
+        let table = blueprint.catalog.defaults();
+        let mut consumer_of = vec![None; table.values().len()];
+        for (position, consumed) in blueprint.consumed.iter().enumerate() {
+            consumer_of[consumed.ok.index()].get_or_insert(position);
+        }
         Self {
-            table: blueprint.catalog.defaults(),
+            table,
+            consumer_of,
             producers: blueprint.produced.iter().map(Producer::new).collect(),
             consumers: blueprint.consumed.iter().map(Consumer::new).collect(),
             forces: Forces::new(&blueprint.force_slots),
@@ -236,9 +245,8 @@ impl Node {
         missed: u64,
         work: impl FnOnce(&mut dyn Device, &mut Scan<'_>) -> T,
     ) -> T {
-        let Self { device, table, events, forces, blueprint, consumers, .. } = self;
-        let links = (&blueprint.consumed[..], &consumers[..]);
-        work(device.as_mut(), &mut Scan { table, cycle, missed, events, forces, links })
+        let Self { device, table, events, forces, consumers, consumer_of, .. } = self;
+        work(device.as_mut(), &mut Scan { table, cycle, missed, events, forces, consumers, consumer_of })
     }
 
     /// The frames of the last cycle, each with its position in [`Blueprint::produced`].

@@ -93,6 +93,7 @@ pub struct Program {
     /// The steps that run in each tick of the slowest task's period, in order.
     schedule: [Vec<usize>; Task::SLOWEST],
     tick: usize,
+    powering_up: bool,
 }
 
 impl Program {
@@ -107,7 +108,7 @@ impl Program {
             },
         };
         let steps = listing.blocks.iter().map(step).collect();
-        let mut program = Self { listing, steps, schedule: Default::default(), tick: 0 };
+        let mut program = Self { listing, steps, schedule: Default::default(), tick: 0, powering_up: true };
         program.rewire(table);
         program
     }
@@ -142,7 +143,10 @@ impl Program {
             for &position in &self.schedule[self.tick] {
                 let step = &mut self.steps[position];
                 step.instance.run(table, &step.scan);
-                step.scan.power_up = false;
+            }
+            // Every task is due in the first tick.
+            if std::mem::take(&mut self.powering_up) {
+                self.steps.iter_mut().for_each(|step| step.scan.power_up = false);
             }
             self.tick = (self.tick + 1) % Task::SLOWEST;
         }

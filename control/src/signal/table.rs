@@ -39,7 +39,8 @@ impl Table {
     /// Reads a bit.
     #[inline]
     pub fn bit(&self, slot: Slot) -> bool {
-        self[slot] != 0.0
+        // The same as `!= 0.0`, in fewer instructions.
+        self[slot].to_bits() << 1 != 0
     }
 
     /// Writes a bit.

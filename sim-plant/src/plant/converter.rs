@@ -167,9 +167,8 @@ impl Converter {
             (sensors.contact_closed, s.contact),
         ];
         let terminals =
-            sensors.user.into_iter().zip(s.user).chain(sensors.analog_volts.into_iter().zip(s.analog_volts));
-        for (sensor, value) in conditions.into_iter().chain(terminals) {
-            table[sensor] = table[value];
-        }
+            sensors.user.iter().zip(&s.user).chain(sensors.analog_volts.iter().zip(&s.analog_volts));
+        conditions.iter().for_each(|(sensor, value)| table[*sensor] = table[*value]);
+        terminals.for_each(|(sensor, value)| table[*sensor] = table[*value]);
     }
 }

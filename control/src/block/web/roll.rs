@@ -51,6 +51,7 @@ block! {
 }
 
 impl Block for SpeedGain {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, _: &Scan, _: &Table) {
         let speed = input.reference.abs();
         let share = if speed < input.crawl { (speed / input.crawl).max(input.rest) } else { 1.0 };
@@ -92,6 +93,7 @@ block! {
 }
 
 impl Block for Friction {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, _: &Scan, _: &Table) {
         let direction = if input.reference == 0.0 { 0.0 } else { input.reference.signum() };
         let per_metre = quotient(2.0, input.diameter);
@@ -123,6 +125,7 @@ block! {
 }
 
 impl Block for SpeedProportional {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, _: &Table) {
         let change = input.error - std::mem::replace(&mut self.error, input.error);
         output.out = input.gain * (input.error + input.lead * change / scan.period);
@@ -178,6 +181,7 @@ block! {
 }
 
 impl Block for SpeedIntegral {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, _: &Table) {
         const FADE_TIME: f64 = 10.0;
         if input.reset {
@@ -241,6 +245,7 @@ block! {
 }
 
 impl Block for WebTorque {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, _: &Scan, _: &Table) {
         let lever = quotient(input.share * input.diameter, 200.0 * input.ratio);
         let (least, most) = (input.least * input.per_percent, input.most * input.per_percent);
@@ -279,6 +284,7 @@ block! {
 }
 
 impl Block for Nip {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, _: &Scan, _: &Table) {
         let level = (input.demand - input.outer).abs() <= 0.01 * input.outer.abs() + 0.05;
         output.lift = input.open && (output.lift || level);

@@ -59,6 +59,7 @@ block! {
 }
 
 impl Block for ZoneMode {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, _: &Table) {
         const RETURN_TIME: f64 = 8.0;
         let mode = (input.mode + 0.5) as u8;
@@ -116,6 +117,7 @@ block! {
 }
 
 impl Block for ZoneTarget {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, _: &Scan, _: &Table) {
         let share = input.share / 100.0;
         let tension = match (input.merge, input.by_draw) {
@@ -178,6 +180,7 @@ block! {
 }
 
 impl Block for SpanWatch {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, _: &Table) {
         const TAKE_UP_SHARE: f64 = 0.25;
         const SETTLE_TIME: f64 = 0.2;

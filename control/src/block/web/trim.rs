@@ -68,6 +68,7 @@ block! {
 }
 
 impl Block for Cascade {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, _: &Table) {
         const MOST_LEARNED: f64 = 0.02;
         const FADE_TIME: f64 = 2.0;
@@ -142,6 +143,7 @@ block! {
 }
 
 impl Block for Dancer {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, _: &Table) {
         const SLACK_END: f64 = 96.0;
         const ROUNDING: f64 = 0.5;
@@ -217,6 +219,7 @@ block! {
 }
 
 impl Block for Overspeed {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, _: &Table) {
         const FADE_TIME: f64 = 0.5;
         (output.rate, output.limit, output.tension) = (0.0, UNBOUNDED, input.demand);

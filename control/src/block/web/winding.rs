@@ -46,6 +46,7 @@ block! {
 }
 
 impl Block for WebSpeed {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, _: &Table) {
         let compliance = input.side / input.stiffness;
         let taken_up = compliance * input.span * input.tension - input.side * input.stored;
@@ -109,6 +110,7 @@ block! {
 }
 
 impl Block for RollDiameter {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, scan: &Scan, _: &Table) {
         // A preset counts for as much as this length of measured web, or as this time at speed.
         const TRUST: f64 = 0.03;
@@ -179,6 +181,7 @@ block! {
 }
 
 impl Block for RollEnd {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, _: &Scan, _: &Table) {
         let per_area = quotient(input.side * PI / 4.0, input.caliper);
         let until = |diameter: f64| per_area * (diameter * diameter - input.diameter * input.diameter);
@@ -219,6 +222,7 @@ block! {
 }
 
 impl Block for Taper {
+    #[inline]
     fn step(&mut self, input: &Self::Inputs, output: &mut Self::Outputs, _: &Scan, _: &Table) {
         let linear = limit(quotient(input.diameter - input.core, input.full - input.core), 0.0, 1.0);
         let share = match (input.law + 0.5) as u8 {
