@@ -4,14 +4,11 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use actix::{Actor, Context, Handler, Message};
-use lineshaft_control::node::{Blueprint, Exchange, Frame, Mailbox, Node, Refusal, Reply, Request};
+use lineshaft_control::node::{Blueprint, Exchange, Mailbox, Node, Refusal, Reply, Request};
 use lineshaft_proto as proto;
-use prost::Message as _;
-use zenoh::Wait;
-use zenoh::pubsub::{Publisher, Subscriber};
 
 use crate::telemetry::{Announced, Heard, ORDERS, ScanMeters};
-use crate::{Bus, Error, PowerUp, fresh_id, lock};
+use crate::{Bus, Error, Inlet, Outlet, PowerUp, fresh_id, lock};
 
 /// A copy of a node's table and state for readers, so that they never wait on a scan.
 pub(crate) struct Snapshot {
@@ -31,7 +28,7 @@ struct Subscription {
     inbox: Arc<Mutex<Inbox>>,
     /// Whether the inbox listens for causes.
     traced: bool,
-    _subscriber: Subscriber<()>,
+    _inlet: Inlet,
 }
 
 impl Subscription {
@@ -40,24 +37,16 @@ impl Subscription {
         let traced = heard.is_some();
         let inbox = Arc::new(Mutex::new(Inbox { run: 0, mailbox: Mailbox::default(), heard }));
         let target = Arc::clone(&inbox);
-        let subscriber = bus
-            .session()
-            .declare_subscriber(bus.keys.data(&exchange.producer, &exchange.name))
-            .callback(move |sample| {
-                // What is no frame is dropped; the consumer then times out.
-                if let Ok(proto::Frame { sequence, cycle, layout, values, run, causes, .. }) =
-                    proto::Frame::decode(&*sample.payload().to_bytes())
-                {
-                    let mut inbox = lock(&target);
-                    if inbox.run == run {
-                        inbox.mailbox.deliver(&Frame { sequence, cycle, layout, values });
-                        if let Some(heard) = &mut inbox.heard {
-                            heard.hear(&causes, cycle);
-                        }
-                    }
+        let inlet = Inlet::new(bus, exchange, move |frame, run, causes| {
+            let mut inbox = lock(&target);
+            if inbox.run == run {
+                inbox.mailbox.deliver(frame);
+                if let Some(heard) = &mut inbox.heard {
+                    heard.hear(causes, frame.cycle);
                 }
-            });
-        Ok(Self { inbox, traced, _subscriber: subscriber.wait()? })
+            }
+        })?;
+        Ok(Self { inbox, traced, _inlet: inlet })
     }
 }
 
@@ -77,8 +66,9 @@ pub(crate) struct NodeActor {
     /// It runs no cycle, and so stays silent, until it has its retained values.
     restored: bool,
     subscriptions: Vec<Subscription>,
-    publishers: Vec<Publisher<'static>>,
-    outgoing: proto::Frame,
+    outlets: Vec<Outlet>,
+    /// The run that it has joined, or 0.
+    run: u64,
     snapshot: Arc<Mutex<Snapshot>>,
     /// The position of the orders among its exchanges, if it gives them, and their causes.
     orders: Option<(usize, Announced)>,
@@ -89,9 +79,6 @@ impl NodeActor {
     pub(crate) fn new(power_up: PowerUp, bus: &Bus) -> Result<Self, Error> {
         let node = (power_up.node)();
         let blueprint = node.blueprint();
-        let publisher = |exchange: &Exchange| {
-            bus.cyclic_publisher(bus.keys.data(&exchange.producer, &exchange.name), false)
-        };
         let restored = !power_up.retains;
         let reading = proto::Reading {
             values: node.table().values().to_vec(),
@@ -105,12 +92,12 @@ impl NodeActor {
                 .iter()
                 .map(|consumed| Subscription::new(bus, &blueprint.name, &consumed.exchange))
                 .collect::<Result<_, _>>()?,
-            publishers: blueprint
+            outlets: blueprint
                 .produced
                 .iter()
-                .map(|produced| publisher(&produced.exchange))
+                .map(|produced| Outlet::new(bus, &produced.exchange))
                 .collect::<Result<_, _>>()?,
-            outgoing: proto::Frame { producer: blueprint.name.clone(), ..Default::default() },
+            run: 0,
             snapshot: Arc::new(Mutex::new(Snapshot { reading, last_cycle_at: None })),
             orders: blueprint
                 .produced
@@ -138,17 +125,11 @@ impl NodeActor {
 
     fn send_frames(&mut self) {
         for (position, frame) in self.node.frames() {
-            let outgoing = &mut self.outgoing;
-            (outgoing.sequence, outgoing.cycle, outgoing.layout) =
-                (frame.sequence, frame.cycle, frame.layout);
-            outgoing.values.clone_from(&frame.values);
-            outgoing.causes.clear();
+            let outlet = &mut self.outlets[position];
             if let Some((_, announced)) = self.orders.as_mut().filter(|(orders, _)| *orders == position) {
-                announced.name_in(&mut outgoing.causes);
+                announced.name_in(outlet.causes());
             }
-            if let Err(error) = self.publishers[position].put(outgoing.encode_to_vec()).wait() {
-                tracing::debug!(%error, node = outgoing.producer, "a frame was not sent");
-            }
+            outlet.send(frame, self.run);
         }
     }
 
@@ -189,7 +170,7 @@ impl Handler<Join> for NodeActor {
     type Result = ();
 
     fn handle(&mut self, Join { run, lockstep }: Join, _: &mut Context<Self>) {
-        if std::mem::replace(&mut self.outgoing.run, run) != 0 || lockstep {
+        if std::mem::replace(&mut self.run, run) != 0 || lockstep {
             self.node = (self.power_up.node)();
             self.restored = lockstep || !self.power_up.retains;
             let Snapshot { reading, last_cycle_at } = &mut *lock(&self.snapshot);

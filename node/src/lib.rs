@@ -7,6 +7,7 @@ mod actor;
 mod bus;
 mod client;
 pub mod clock;
+mod exchange;
 mod host;
 mod membership;
 mod service;
@@ -16,6 +17,7 @@ mod wire;
 
 pub use bus::{Bus, LineId, Router, Tls, use_one_link_thread};
 pub use client::Client;
+pub use exchange::{Inlet, Outlet};
 pub use host::{Host, PowerUp};
 pub use membership::Membership;
 pub use tap::Tap;
