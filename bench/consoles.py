@@ -156,7 +156,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10, help="of each period")
     given = parser.parse_args()
 
-    collector, ratios = Collector(), []
+    collector, means = Collector(), []
     with running_line(given.line, collector) as address:
         # Real consoles are on other computers, so these give way to the line.
         os.nice(19)
@@ -164,10 +164,11 @@ def main() -> None:
         for turn in range(given.rounds):
             order = (0, given.consoles) if turn % 2 == 0 else (given.consoles, 0)
             scans = {count: period(address, collector, count, given.seconds) for count in order}
-            ratios.append(scans[given.consoles].mean_ms / scans[0].mean_ms)
+            means.append((scans[given.consoles].mean_ms, scans[0].mean_ms))
+    watched, alone = (statistics.median(column) for column in zip(*means, strict=True))
     print(
-        f"Mean scan lateness with {given.consoles} consoles over that with none: {statistics.median(ratios):.2f} "
-        f"(the median of {len(ratios)} rounds, from {min(ratios):.2f} to {max(ratios):.2f})"
+        f"| Mean scan lateness with {given.consoles} consoles | {1000 * watched:.0f} µs "
+        f"| With none | {1000 * alone:.0f} µs | {watched / alone:.2f} | | |"
     )
 
 

@@ -110,7 +110,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=7)
     parser.add_argument("--seconds", type=float, default=1.0, help="for each server in each round")
     arguments = parser.parse_args()
-    ratios = []
+    results = []
     with pymodbus() as theirs, lineshaft() as ours:
         wait_for(theirs)
         wait_for(ours)
@@ -124,9 +124,14 @@ def main() -> None:
             asks = [client(ours), client(theirs)]
             rounds = [[rate(ask, arguments.seconds) for ask in asks] for _ in range(arguments.rounds)]
             own, other = (statistics.median(rates) for rates in zip(*rounds, strict=True))
-            ratios.append(own / other)
+            results.append((own, other))
             print(f"{name:<10}{own:>14.0f}{other:>14.0f}{own / other:>8.2f}")
-    if ratios[0] < TARGET:
+    own, other = results[0]
+    print(
+        f"| A Modbus request | {1e6 / own:.1f} µs | To pymodbus's server | {1e6 / other:.1f} µs "
+        f"| {other / own:.2f} | {1 / TARGET:.2f} | {'met' if own / other >= TARGET else '**missed**'} |"
+    )
+    if own / other < TARGET:
         sys.exit(f"The target is a ratio of {TARGET} with the plain client.")
 
 

@@ -8,8 +8,10 @@ use lineshaft_config::line::{Design, Machine};
 use lineshaft_config::{Directory, Line};
 use lineshaft_control::node::{Blueprint, Node};
 use lineshaft_control::signal::Slot;
+use lineshaft_control::time::TICKS_PER_CYCLE;
 
 use crate::cams::CamSlots;
+use crate::physics::{Physics, Supply};
 use crate::plant::{Plant, Real, RemoteIo, Wiring};
 
 /// Everything needed to power up a line on a simulated plant, any number of times.
@@ -87,6 +89,16 @@ impl Simulation {
             _ => terminal.drive().map(|drive| drives[drive].name.to_owned()),
         };
         points.filter_map(|point| owner(point.terminal)).collect()
+    }
+
+    /// The plant's equations alone, which the benchmarks compare with. Each call integrates a cycle of the
+    /// machine at rest, with its motors switched on.
+    pub fn integration(&self) -> impl FnMut() + use<> {
+        let mut physics = Physics::new(&self.machine);
+        for drivetrain in physics.rolls.iter_mut().flat_map(|roll| &mut roll.drivetrains) {
+            drivetrain.motor.supply = Supply { contact: true, mains: 1.0, ..Supply::default() };
+        }
+        move || (0..TICKS_PER_CYCLE).for_each(|_| physics.tick())
     }
 
     /// The plant's position in the directory.

@@ -195,6 +195,10 @@ impl Process {
         Self { child, printed }
     }
 
+    pub(crate) fn id(&self) -> u32 {
+        self.child.id()
+    }
+
     /// All that it has printed, on both streams.
     pub(crate) fn printed(&self) -> String {
         self.printed.lock().unwrap().clone()

@@ -38,6 +38,8 @@ pub fn pace(host: &Host, bus: &Bus, stop: &AtomicBool) -> Result<(), Error> {
         conductor.send_tick()?;
         host.step(cycle, Some(due))?;
         followers.wait(&conductor);
+        let (late_us, busy_us) = (late.as_micros() as u64, (due + late).elapsed().as_micros() as u64);
+        tracing::trace!(target: "lineshaft::beat", cycle, late_us, busy_us);
         if deadline.elapsed().as_secs_f64() > CYCLE {
             host.vitals.overruns.fetch_add(1, Ordering::Relaxed);
         }
