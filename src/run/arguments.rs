@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::scheduling::Scheduling;
 use crate::cli::USUAL_ADDRESS;
 use crate::security::Security;
 
@@ -18,6 +19,8 @@ pub(crate) struct RunArguments {
     pub(crate) serving: Serving,
     #[command(flatten)]
     pub(crate) security: Security,
+    #[command(flatten)]
+    pub(crate) scheduling: Scheduling,
 }
 
 #[derive(Args)]
@@ -29,6 +32,8 @@ pub(crate) struct Joining {
     pub(crate) router: String,
     #[command(flatten)]
     pub(crate) security: Security,
+    #[command(flatten)]
+    pub(crate) scheduling: Scheduling,
 }
 
 #[derive(Args)]

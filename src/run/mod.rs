@@ -5,6 +5,7 @@
 mod arguments;
 mod attend;
 pub(crate) mod router;
+mod scheduling;
 mod screen;
 mod signals;
 mod web;
@@ -24,6 +25,7 @@ use tokio::runtime::Runtime;
 
 pub(crate) use self::arguments::{Joining, NodeArguments, RunArguments, Serving};
 use self::attend::{Attendant, Duty};
+use self::scheduling::Scheduling;
 use self::screen::Screen;
 use self::signals::StopSignals;
 use self::web::Web;
@@ -49,6 +51,7 @@ struct Part<'a> {
     /// Whether the line's racks are in use.
     has_real_io: bool,
     security: &'a Security,
+    scheduling: Scheduling,
 }
 
 fn load(path: &Path) -> Outcome<Arc<Simulation>> {
@@ -62,7 +65,9 @@ fn state_folder(serving: &Serving, simulation: &Simulation) -> PathBuf {
 }
 
 /// `lineshaft run`.
-pub(crate) fn whole_line(RunArguments { line, simulate_io, serving, security }: &RunArguments) -> Outcome {
+pub(crate) fn whole_line(
+    RunArguments { line, simulate_io, serving, security, scheduling }: &RunArguments,
+) -> Outcome {
     let (simulation, duty) = match line {
         Some(path) => (load(path)?, Duty::WholeLine),
         None => (
@@ -83,7 +88,18 @@ pub(crate) fn whole_line(RunArguments { line, simulate_io, serving, security }: 
     };
     let nodes = simulation.directory.nodes().iter().map(|node| address(&node.name)).enumerate().collect();
     let has_real_io = !simulate_io && !simulation.fieldbuses.racks.is_empty();
-    Part { simulation, nodes, has_real_io, router: None, state, serving: Some(serving), duty, security }.run()
+    Part {
+        simulation,
+        nodes,
+        has_real_io,
+        router: None,
+        state,
+        serving: Some(serving),
+        duty,
+        security,
+        scheduling: *scheduling,
+    }
+    .run()
 }
 
 /// `lineshaft supervisor`.
@@ -125,6 +141,7 @@ impl<'a> Part<'a> {
             serving: None,
             duty: Duty::OnePart,
             security: &joining.security,
+            scheduling: joining.scheduling,
         })
     }
 
@@ -143,6 +160,7 @@ impl<'a> Part<'a> {
 
     fn run_on(&self, runtime: &Runtime, screen: &Screen) -> Outcome {
         // What can be refused at once comes before the wait for the router.
+        self.scheduling.check()?;
         let own = self.name(self.nodes[0].0);
         let credentials = self.security.credentials.read(Holder::Node(own))?;
         let guard = Arc::new(match credentials.as_ref().filter(|_| self.nodes[0].1.is_some()) {
@@ -246,6 +264,8 @@ impl<'a> Part<'a> {
                 result
             }
         });
+        // Last, since a new thread takes after the one that starts it.
+        self.scheduling.apply()?;
         if conducts { clock::pace(&host, &bus, &stop) } else { clock::follow(&host, &bus, &stop) }?;
         drop(racks);
         runtime.block_on(attending).unwrap_or_else(|error| Err(Failure::Failed(error.to_string())))

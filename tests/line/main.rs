@@ -7,6 +7,8 @@ mod files;
 mod input;
 mod running;
 mod scenarios;
+#[cfg(target_os = "linux")]
+mod scheduling;
 mod store;
 mod tutorial;
 
