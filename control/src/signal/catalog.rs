@@ -1,18 +1,20 @@
 //! The descriptions of one device's signals.
 
-use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use super::{Access, Kind, Number, Pool, Signal, Slot, Table};
 use crate::names;
 
+const NOWHERE: Slot = Slot(u32::MAX);
+
 /// Describes each slot of a device's table, and finds it by name, number or label.
 #[derive(Debug, Clone, Default)]
 pub struct Catalog {
     signals: Vec<Arc<Signal>>,
-    by_key: BTreeMap<Arc<str>, Slot>,
-    pool: Option<Pool>,
+    /// The slot for each of the pool's keys, by that key's number.
+    by_key: Vec<Slot>,
+    pool: Pool,
     /// Adjusts each signal that is added, while a group is being declared.
     scope: Option<Scope>,
 }
@@ -54,32 +56,31 @@ impl Catalog {
             signal = scope.adjust(signal);
         }
         if matches!(self.scope, Some(Scope::Mirror)) {
-            self.push(signal);
+            self.signals.push(self.pool.signal(signal));
             return slot;
         }
         let number = signal.number.map(|number| number.to_string());
         for key in [Some(&signal.name), number.as_ref(), signal.own_label.as_ref()].into_iter().flatten() {
-            let key = Arc::from(names::normal(key));
-            let key = match &self.pool {
-                Some(pool) => pool.key(key),
-                None => key,
-            };
-            self.by_key.entry(key).or_insert(slot);
+            self.file_under(names::normal(key), slot);
         }
-        self.push(signal);
+        self.signals.push(self.pool.signal(signal));
         slot
     }
 
-    fn push(&mut self, signal: Signal) {
-        self.signals.push(match &self.pool {
-            Some(pool) => pool.signal(signal),
-            None => Arc::new(signal),
-        });
+    fn file_under(&mut self, key: String, slot: Slot) {
+        let number = self.pool.enter_key(key);
+        self.by_key.resize(self.by_key.len().max(number + 1), NOWHERE);
+        if self.by_key[number] == NOWHERE {
+            self.by_key[number] = slot;
+        }
     }
 
     /// From now on, shares what it has in common with the other catalogs of `pool`.
     pub fn share(&mut self, pool: &Pool) {
-        self.pool = Some(pool.clone());
+        let keys =
+            self.pool.keys().into_iter().filter_map(|key| Some((self.find(&key)?, key))).collect::<Vec<_>>();
+        (self.pool, self.by_key) = (pool.clone(), Vec::new());
+        keys.into_iter().for_each(|(slot, key)| self.file_under(key, slot));
     }
 
     /// Adds `N` like signals with consecutive numbers, named `NAME_1` and on.
@@ -123,7 +124,7 @@ impl Catalog {
 
     /// The signal with this name, number or label, in any letter case.
     pub fn find(&self, key: &str) -> Option<Slot> {
-        self.by_key.get(names::normal(key).as_str()).copied()
+        self.by_key.get(self.pool.find_key(&names::normal(key))?).copied().filter(|slot| *slot != NOWHERE)
     }
 
     /// The signal in `slot`, if there is one.

@@ -1,6 +1,6 @@
 //! One copy of what many catalogs say alike.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Signal;
@@ -14,7 +14,8 @@ pub struct Pool(Arc<Mutex<Shared>>);
 struct Shared {
     /// The latest of each name, since like drives tend to follow each other.
     signals: BTreeMap<String, Arc<Signal>>,
-    keys: BTreeSet<Arc<str>>,
+    /// Every name, number and label, numbered in order of arrival.
+    keys: BTreeMap<String, usize>,
 }
 
 impl Pool {
@@ -23,6 +24,9 @@ impl Pool {
     }
 
     pub(super) fn signal(&self, signal: Signal) -> Arc<Signal> {
+        if Arc::strong_count(&self.0) == 1 {
+            return Arc::new(signal);
+        }
         let signals = &mut self.shared().signals;
         // Bits tell 0 from -0.
         let is_same =
@@ -34,10 +38,19 @@ impl Pool {
         })
     }
 
-    pub(super) fn key(&self, key: Arc<str>) -> Arc<str> {
+    /// The number of `key`, which is the next one if the key is new.
+    pub(super) fn enter_key(&self, key: String) -> usize {
         let keys = &mut self.shared().keys;
-        keys.insert(Arc::clone(&key));
-        keys.get(&key).cloned().unwrap_or(key)
+        let next = keys.len();
+        *keys.entry(key).or_insert(next)
+    }
+
+    pub(super) fn find_key(&self, key: &str) -> Option<usize> {
+        self.shared().keys.get(key).copied()
+    }
+
+    pub(super) fn keys(&self) -> Vec<String> {
+        self.shared().keys.keys().cloned().collect()
     }
 }
 
@@ -58,5 +71,20 @@ mod tests {
         assert!(std::ptr::eq(&a[slot], &b[slot]));
         a[slot].default = 3.0;
         assert_eq!([a, b, other].map(|catalog| catalog[slot].default), [3.0, 1.0, 2.0]);
+    }
+
+    #[test]
+    fn a_catalog_finds_only_its_own_signals() {
+        let pool = Pool::default();
+        let catalogs = [["early", "a"], ["b", "early"]].map(|[before, after]| {
+            let mut catalog = Catalog::default();
+            catalog.add(Signal::bit().named(before));
+            catalog.share(&pool);
+            catalog.add(Signal::bit().named(after));
+            catalog
+        });
+        let found =
+            catalogs.map(|catalog| ["early", "a", "b"].map(|name| catalog.find(name).map(|slot| slot.0)));
+        assert_eq!(found, [[Some(0), Some(1), None], [Some(1), None, Some(0)]]);
     }
 }
