@@ -1,22 +1,26 @@
 //! A chain of GAIN blocks, against one of `scale` components in LinuxCNC's HAL. Both multiply and add.
 
 use std::process::Command;
+use std::time::Duration;
 
 use lineshaft_config::line::Design;
 use lineshaft_control::program::Program;
+use lineshaft_control::time::CYCLE;
 
 use crate::lines;
-use crate::report::{Unit, fastest, note};
+use crate::report::{Unit, fastest, note, quantile};
 use crate::support::Folder;
 
 const BLOCKS: usize = 100;
 const SAMPLES: usize = 200;
-const WHAT: &str = "A block in a chain of 100";
+/// Short enough to keep the caches warm.
+const SHORT_PERIOD: f64 = 100e-6;
 
 /// What comes out of the chain, whose input is 0.
 const RESULT: f64 = BLOCKS as f64;
 
-fn of_lineshaft() -> f64 {
+/// The fastest pass of many in a row, and the median of one pass in each cycle.
+fn of_lineshaft() -> [f64; 2] {
     let block = |number: usize| {
         let name = if number == BLOCKS { "torque_reference".to_owned() } else { format!("gain{number}") };
         let input = if number == 1 { "speed".to_owned() } else { format!("gain{}", number - 1) };
@@ -33,12 +37,17 @@ fn of_lineshaft() -> f64 {
     let mut program = Program::new(drive.listing.clone(), &table);
     let [time] = fastest(SAMPLES, [&mut || (0..1000).for_each(|_| program.cycle(&mut table))]);
     assert_eq!(table[result.slot], RESULT);
-    time / 1000.0
+    let in_a_cycle = |_| {
+        std::thread::sleep(Duration::from_secs_f64(CYCLE));
+        fastest(1, [&mut || program.cycle(&mut table)])[0]
+    };
+    [time / 1000.0, quantile(&mut (0..SAMPLES).map(in_a_cycle).collect::<Vec<_>>(), 0.5)]
 }
 
-/// The fastest pass of a thread at 10 kHz, which is often enough to keep its caches warm.
-fn of_linuxcnc() -> Result<f64, String> {
-    let mut script = format!("loadrt threads name1=chain period1=100000\nloadrt scale count={BLOCKS}\n");
+/// The pass that this share of passes is faster than, in a thread of this period.
+fn of_linuxcnc(period: f64, share: f64) -> Result<f64, String> {
+    let period = (period * 1e9).round();
+    let mut script = format!("loadrt threads name1=chain period1={period}\nloadrt scale count={BLOCKS}\n");
     for block in 0..BLOCKS {
         script +=
             &format!("addf scale.{block} chain\nsetp scale.{block}.gain 1\nsetp scale.{block}.offset 1\n");
@@ -57,7 +66,8 @@ fn of_linuxcnc() -> Result<f64, String> {
     let printed = String::from_utf8_lossy(&output.stdout);
     let mut numbers = printed.lines().filter_map(|line| line.trim().parse::<f64>().ok());
     assert_eq!(numbers.next(), Some(RESULT));
-    Ok(numbers.fold(f64::INFINITY, f64::min) / clock_rate().ok_or("the processor's clock rate is unknown")?)
+    Ok(quantile(&mut numbers.collect::<Vec<_>>(), share)
+        / clock_rate().ok_or("the processor's clock rate is unknown")?)
 }
 
 /// The HAL gives its times in the processor's clocks.
@@ -68,11 +78,14 @@ fn clock_rate() -> Option<f64> {
 }
 
 pub(crate) fn against_linuxcnc() {
-    let ours = of_lineshaft() / BLOCKS as f64;
-    match of_linuxcnc() {
-        Ok(theirs) => {
-            Unit::Seconds.compare((WHAT, ours), ("In LinuxCNC's HAL", theirs / BLOCKS as f64), 0.25)
+    let cases = [
+        ("A block in a chain of 100, at best", SHORT_PERIOD, 0.0),
+        ("The same, as a median at 120 Hz", CYCLE, 0.5),
+    ];
+    for ((what, period, share), ours) in cases.into_iter().zip(of_lineshaft()) {
+        match of_linuxcnc(period, share).map(|theirs| [ours, theirs].map(|time| time / BLOCKS as f64)) {
+            Ok([ours, theirs]) => Unit::Seconds.compare((what, ours), ("In LinuxCNC's HAL", theirs), 0.25),
+            Err(why) => note(what, &format!("not compared: {why}")),
         }
-        Err(why) => note(WHAT, &format!("not compared: {why}")),
     }
 }

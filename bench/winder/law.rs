@@ -173,14 +173,17 @@ impl Winder {
         let stored = i.dancer_position * 0.01 * s.dancer_storage;
         let (mut falls, mut placed) = (false, true);
         if floats {
-            let most = s.fill_speed + 0.05 * line_speed.abs();
+            let most = s.fill_speed.min(0.25) + 0.05 * line_speed.abs();
             follow(&mut m.dancer_before, stored, 0.02);
-            falls = (stored - m.dancer_before) * 50.0 > 2.0 * most;
+            let filling = (m.dancer_straight - m.dancer_aim) * 2.0;
+            falls = (stored - m.dancer_before) * 50.0 > filling.max(0.0) + 2.0 * most;
             placed = (i.dancer_position - s.dancer_setpoint).abs() < 10.0;
             let gap = s.dancer_setpoint * 0.01 * s.dancer_storage - m.dancer_straight;
             m.dancer_straight += within(gap, s.fill_speed * CYCLE);
             follow(&mut m.dancer_aim, m.dancer_straight, 0.5);
-            follow(&mut m.dancer_error, stored - m.dancer_aim, 0.02);
+            if !falls {
+                follow(&mut m.dancer_error, stored - m.dancer_aim, 0.02);
+            }
             let correction = within(s.dancer_bandwidth * m.dancer_error, most);
             trim += s.side * (correction - (m.dancer_straight - m.dancer_aim) * 2.0);
             rate += s.side * correction * s.dancer_bandwidth / 4.0;
