@@ -56,8 +56,8 @@ fn sleep_through_a_round(lateness: &mut Vec<f64>) {
     }));
 }
 
-/// Calls without a pause until `stop`, and says how often. A write goes to the disk and to the thread that scans.
-async fn call(address: &str, stop: &AtomicBool) -> usize {
+/// Calls without a pause until `stop`, and says how often. A write waits for the disk, so only one client writes.
+async fn call(address: &str, writes: bool, stop: &AtomicBool) -> usize {
     let endpoint = tonic::transport::Endpoint::new(format!("http://{address}")).unwrap();
     let mut client = LineClient::new(endpoint.connect().await.unwrap());
     let names = ["unwind", "pull", "rewind"].map(|section| format!("{section}.tension")).to_vec();
@@ -67,10 +67,14 @@ async fn call(address: &str, stop: &AtomicBool) -> usize {
             client.get(GetRequest { names: names.clone(), ..Default::default() }).await.unwrap();
         }
         client.get_status(GetStatusRequest {}).await.unwrap();
-        let value = Some(Value::Number(300.0 + (calls % 3) as f64));
+        calls += 9;
+        if !writes {
+            continue;
+        }
+        let value = Some(Value::Number(300.0 + (calls % 7) as f64));
         let assignments = vec![Assignment { name: "pull.tension_setpoint".to_owned(), value }];
         client.set(SetRequest { assignments }).await.unwrap();
-        calls += 10;
+        calls += 1;
     }
     calls
 }
@@ -78,12 +82,12 @@ async fn call(address: &str, stop: &AtomicBool) -> usize {
 fn measure(options: &[&str], clients: usize) {
     let (line, stop) = (Running::start(lines::REWINDER, options), AtomicBool::new(false));
     let (mut bare, mut ours) = (Vec::new(), Vec::new());
-    let client = || {
+    let client = |writes| {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-        runtime.block_on(call(&line.server.0, &stop))
+        runtime.block_on(call(&line.server.0, writes, &stop))
     };
     let calls: usize = std::thread::scope(|scope| {
-        let clients: Vec<_> = (0..clients).map(|_| scope.spawn(client)).collect();
+        let clients: Vec<_> = (0..clients).map(|number| scope.spawn(move || client(number == 0))).collect();
         ours = line.lateness_during(|| {
             for _ in 0..ROUNDS {
                 sleep_through_a_round(&mut bare);
