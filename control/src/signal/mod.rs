@@ -181,7 +181,7 @@ impl Signal {
     }
 
     /// Sets the keypad label.
-    pub(crate) fn labelled(self, label: impl Into<String>) -> Self {
+    pub fn labelled(self, label: impl Into<String>) -> Self {
         Self { own_label: Some(label.into()), ..self }
     }
 
