@@ -24,6 +24,19 @@ def test_a_parameter_is_found_changed_compared_and_put_back(run_line, open_conso
     wait_for(lambda: line.number("pull.stall_time") == default)
 
 
+def test_what_is_typed_replaces_a_value_that_changed_under_the_cursor(run_line, open_console):
+    line = run_line("rewinder")
+    console = open_console(line, "devices/pull")
+    console.page.get_by_label("Search", exact=True).fill("stall time")
+    field = console.page.get_by_label("pull.stall_time", exact=True)
+    expect(field).to_have_value("5")
+    field.select_text()
+    line.run("set", "pull.stall_time", "7 s")
+    expect(field).to_have_value("7")
+    console.page.keyboard.insert_text("3.5")
+    expect(field).to_have_value("3.5")
+
+
 def test_every_sheet_of_a_diagram_is_laid_out_with_live_values(run_line, open_console):
     line = run_line("rewinder")
     console = open_console(line, "devices/rewind/diagram")

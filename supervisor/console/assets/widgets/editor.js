@@ -92,7 +92,10 @@ export function editor(signal, bitWords = ["0", "1"]) {
     input.disabled = obstacle(signal.role ?? "engineer") !== "" || read(signal) === null;
     // What was typed before the link dropped must not lie in wait for it.
     if (input.disabled) settle();
-    if (set.hidden && input.value !== shown) input.value = shown;
+    if (!set.hidden || input.value === shown) return;
+    input.value = shown;
+    // A new value drops the selection, and what is typed next would be added to its digits.
+    if (input instanceof HTMLInputElement && input === document.activeElement) input.select();
   });
   return form;
 }
