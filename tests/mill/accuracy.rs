@@ -105,7 +105,7 @@ fn rows(name: &str) -> String {
 }
 
 #[test]
-#[ignore = "plays 108 runs; use a release build"]
+#[ignore = "plays 108 runs"]
 fn the_table_of_accuracy_is_current() {
     const RULE: &str = "|---|---|---|---|---|\n";
     let table: String = std::thread::scope(|scope| {
