@@ -2,6 +2,7 @@
 
 use lineshaft_config::{Address, Directory};
 use lineshaft_control::node::Request;
+use lineshaft_control::signal::Slot;
 use tokio::sync::Mutex;
 use tonic::Status;
 
@@ -16,29 +17,33 @@ const UNMOVED: f64 = 0.05;
 pub(crate) struct PlantRolls(Mutex<Option<u64>>);
 
 impl Keeper {
+    /// Acts once for each power-up of the plant. A diameter that is entered later is no news of its roll.
     pub(crate) async fn load_rolls(&self) -> Result<(), Status> {
         let (nodes, mut seen) = (&self.nodes, self.plant_rolls.0.lock().await);
         let Ok(plant) = nodes.directory.node(Directory::PLANT) else { return Ok(()) };
-        let retained = self.settings.retained().await.values;
+        let master = &nodes.machine.sections[nodes.machine.master].name;
+        let state = nodes.read_node(plant, nodes.slot(plant, &format!("{master}.length")).as_slice()).await?;
+        let is_new = *seen != Some(state.boot) && state.values.iter().all(|length| length.abs() < UNMOVED);
+        let rolls = if is_new && !state.lockstep { self.stored_rolls(plant).await } else { Vec::new() };
+        if !rolls.is_empty() {
+            nodes.request(plant, &Request::Write(rolls)).await?;
+        }
+        *seen = Some(state.boot);
+        Ok(())
+    }
+
+    /// The writes that give `plant` the retained diameters.
+    async fn stored_rolls(&self, plant: usize) -> Vec<(Slot, f64)> {
+        let (nodes, retained) = (&self.nodes, self.settings.retained().await.values);
         // A two-spindle winder gauges whatever rolls it finds.
         let single = nodes.machine.sections.iter().filter(|section| section.spindle.is_none());
-        let rolls: Vec<_> = single
+        single
             .filter_map(|section| {
                 let (build, name) = (section.build()?, &section.name);
                 let stored = Address { node: LINE, slot: nodes.slot(LINE, &format!("diameter.{name}"))? };
                 let diameter = retained.get(&stored)?.clamp(build.core, build.full);
                 Some((nodes.slot(plant, &format!("{name}.new_roll"))?, diameter))
             })
-            .collect();
-        let passed =
-            nodes.slot(plant, &format!("{}.length", nodes.machine.sections[nodes.machine.master].name));
-        let Some(passed) = passed.filter(|_| !rolls.is_empty()) else { return Ok(()) };
-        let state = nodes.read_node(plant, &[passed]).await?;
-        let is_new = *seen != Some(state.boot) && state.values.iter().all(|length| length.abs() < UNMOVED);
-        if is_new && !state.lockstep {
-            nodes.request(plant, &Request::Write(rolls)).await?;
-        }
-        *seen = Some(state.boot);
-        Ok(())
+            .collect()
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! The rolls bounce on the web. A speed loop damps that bounce while its delay is less than a
 //! quarter of the bounce's period, and feeds it beyond. So the loops are made as fast as the highest
-//! mode allows, with a lead if that lets them be faster. All sections get the same bandwidth: their lag in a ramp is then the same, and
-//! stretches no span.
+//! mode allows, with a lead if that lets them be faster. All sections get the same bandwidth: their lag
+//! in a ramp is then the same, and stretches no span.
 
 use std::cmp::Ordering;
 
