@@ -1,7 +1,7 @@
 //! The `block!` declaration.
 
 use super::Pin;
-use crate::signal::{Slot, Table, UNBOUNDED, Wire};
+use crate::signal::{UNBOUNDED, Wire, is_high};
 
 /// The Rust type of a pin: `f64` for analog, `bool` for a bit, or an array for a row of like pins.
 pub(super) trait PinValue: Copy {
@@ -9,30 +9,29 @@ pub(super) trait PinValue: Copy {
     /// How many pins it stands for.
     const COUNT: usize = 1;
 
-    fn load(table: &Table, slots: &[Slot], range: (f64, f64)) -> Self;
-    fn store(self, table: &mut Table, slots: &[Slot]);
+    fn load(values: &[f64], range: (f64, f64)) -> Self;
+    fn store(self, values: &mut [f64]);
 }
 
 impl PinValue for f64 {
     const WIRE: Wire = Wire::Analog;
 
     #[inline]
-    fn load(table: &Table, slots: &[Slot], (min, max): (f64, f64)) -> Self {
-        let value = table[slots[0]];
+    fn load(values: &[f64], (min, max): (f64, f64)) -> Self {
+        let value = values[0];
         // Outputs and writes are bounded already, so most pins need no clamp of their own.
         if (min, max) == (-UNBOUNDED, UNBOUNDED) { value } else { value.clamp(min, max) }
     }
 
     /// An output saturates, and keeps its last value rather than become NaN.
     #[inline]
-    fn store(self, table: &mut Table, slots: &[Slot]) {
-        let output = &mut table[slots[0]];
+    fn store(self, values: &mut [f64]) {
         if self.abs() <= UNBOUNDED {
-            *output = self;
+            values[0] = self;
         } else {
             std::hint::cold_path();
             if !self.is_nan() {
-                *output = UNBOUNDED.copysign(self);
+                values[0] = UNBOUNDED.copysign(self);
             }
         }
     }
@@ -42,13 +41,13 @@ impl PinValue for bool {
     const WIRE: Wire = Wire::Bit;
 
     #[inline]
-    fn load(table: &Table, slots: &[Slot], _: (f64, f64)) -> Self {
-        table.bit(slots[0])
+    fn load(values: &[f64], _: (f64, f64)) -> Self {
+        is_high(values[0])
     }
 
     #[inline]
-    fn store(self, table: &mut Table, slots: &[Slot]) {
-        table.set_bit(slots[0], self);
+    fn store(self, values: &mut [f64]) {
+        values[0] = f64::from(self);
     }
 }
 
@@ -57,29 +56,27 @@ impl<T: PinValue + Default, const N: usize> PinValue for [T; N] {
     const COUNT: usize = N;
 
     #[inline]
-    fn load(table: &Table, slots: &[Slot], range: (f64, f64)) -> Self {
+    fn load(values: &[f64], range: (f64, f64)) -> Self {
         // `array::from_fn` would be left as a call, which costs more than the pins.
-        let mut values = [T::default(); N];
-        for (i, value) in values.iter_mut().enumerate() {
-            *value = T::load(table, &slots[i..], range);
+        let mut row = [T::default(); N];
+        for (i, pin) in row.iter_mut().enumerate() {
+            *pin = T::load(&values[i..], range);
         }
-        values
+        row
     }
 
     #[inline]
-    fn store(self, table: &mut Table, slots: &[Slot]) {
-        for (i, value) in self.into_iter().enumerate() {
-            value.store(table, &slots[i..]);
+    fn store(self, values: &mut [f64]) {
+        for (i, pin) in self.into_iter().enumerate() {
+            pin.store(&mut values[i..]);
         }
     }
 }
 
-/// Takes the slots of the next field off the front of `slots`.
+/// The position of the next field's first pin. `next` moves on past that field.
 #[inline]
-pub(super) fn take<'a, T: PinValue>(slots: &mut &'a [Slot]) -> &'a [Slot] {
-    let (taken, rest) = slots.split_at(T::COUNT);
-    *slots = rest;
-    taken
+pub(super) fn advance<T: PinValue>(next: &mut usize) -> usize {
+    std::mem::replace(next, *next + T::COUNT)
 }
 
 /// One field of a declaration: a pin, or a row of pins that differ only in name.
@@ -147,7 +144,6 @@ macro_rules! block {
 
         const _: () = {
             use $crate::block::{Pin, Pins};
-            use $crate::signal::{Slot, Table};
 
             block!(@pins $type $($pins)+);
         };
@@ -166,7 +162,7 @@ macro_rules! block {
             $out:ident $($out_name:literal)+: $out_type:ty;
         )+}
     ) => {
-        use $crate::block::declare::{Field, PinValue, take};
+        use $crate::block::declare::{Field, PinValue, advance};
 
         struct Inputs { $($in: $in_type,)+ }
         struct Outputs { $($out: $out_type,)+ }
@@ -187,20 +183,23 @@ macro_rules! block {
             ),+]);
 
             #[inline]
-            fn read_inputs(table: &Table, mut slots: &[Slot]) -> Inputs {
+            fn read_inputs(values: &[f64]) -> Inputs {
+                let next = &mut 0;
                 Inputs {$(
-                    $in: PinValue::load(table, take::<$in_type>(&mut slots), block!(@range $($min, $max)?)),
+                    $in: PinValue::load(&values[advance::<$in_type>(next)..], block!(@range $($min, $max)?)),
                 )+}
             }
 
             #[inline]
-            fn read_outputs(table: &Table, mut slots: &[Slot]) -> Outputs {
-                Outputs { $($out: PinValue::load(table, take::<$out_type>(&mut slots), block!(@range)),)+ }
+            fn read_outputs(values: &[f64]) -> Outputs {
+                let next = &mut 0;
+                Outputs { $($out: PinValue::load(&values[advance::<$out_type>(next)..], block!(@range)),)+ }
             }
 
             #[inline]
-            fn write_outputs(outputs: &Outputs, table: &mut Table, mut slots: &[Slot]) {
-                $(outputs.$out.store(table, take::<$out_type>(&mut slots));)+
+            fn write_outputs(outputs: &Outputs, values: &mut [f64]) {
+                let next = &mut 0;
+                $(outputs.$out.store(&mut values[advance::<$out_type>(next)..]);)+
             }
         }
     };
@@ -213,18 +212,18 @@ macro_rules! block {
             const OUTPUTS: &[Pin] = $other::OUTPUTS;
 
             #[inline]
-            fn read_inputs(table: &Table, slots: &[Slot]) -> Self::Inputs {
-                $other::read_inputs(table, slots)
+            fn read_inputs(values: &[f64]) -> Self::Inputs {
+                $other::read_inputs(values)
             }
 
             #[inline]
-            fn read_outputs(table: &Table, slots: &[Slot]) -> Self::Outputs {
-                $other::read_outputs(table, slots)
+            fn read_outputs(values: &[f64]) -> Self::Outputs {
+                $other::read_outputs(values)
             }
 
             #[inline]
-            fn write_outputs(outputs: &Self::Outputs, table: &mut Table, slots: &[Slot]) {
-                $other::write_outputs(outputs, table, slots);
+            fn write_outputs(outputs: &Self::Outputs, values: &mut [f64]) {
+                $other::write_outputs(outputs, values);
             }
         }
     };

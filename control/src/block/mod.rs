@@ -178,14 +178,23 @@ trait Pins {
     const INPUTS: &[Pin];
     const OUTPUTS: &[Pin];
 
-    fn read_inputs(table: &Table, slots: &[Slot]) -> Self::Inputs;
-    fn read_outputs(table: &Table, slots: &[Slot]) -> Self::Outputs;
-    fn write_outputs(outputs: &Self::Outputs, table: &mut Table, slots: &[Slot]);
+    fn read_inputs(values: &[f64]) -> Self::Inputs;
+    fn read_outputs(values: &[f64]) -> Self::Outputs;
+    fn write_outputs(outputs: &Self::Outputs, values: &mut [f64]);
+}
+
+/// The first output of the block that ran last. Taking it from a register spares the next block the wait
+/// for it to be stored and loaded again, which is most of the time that a small block takes.
+#[derive(Clone, Copy)]
+pub(crate) struct Latest(Slot, f64);
+
+impl Latest {
+    pub(crate) const NONE: Self = Self(Slot(u32::MAX), 0.0);
 }
 
 /// A block wired into a table.
 pub(crate) trait Instance: Send {
-    fn run(&mut self, table: &mut Table, scan: &Scan);
+    fn run(&mut self, table: &mut Table, scan: &Scan, latest: Latest) -> Latest;
 
     /// The slots that its inputs read.
     fn sources(&mut self) -> &mut [Slot];
@@ -208,11 +217,21 @@ impl<B: Block, const INPUTS: usize, const OUTPUTS: usize> Wired<B, INPUTS, OUTPU
 }
 
 impl<B: Block, const INPUTS: usize, const OUTPUTS: usize> Instance for Wired<B, INPUTS, OUTPUTS> {
-    fn run(&mut self, table: &mut Table, scan: &Scan) {
-        let inputs = B::read_inputs(table, &self.inputs);
-        let mut outputs = B::read_outputs(table, &self.outputs);
-        self.block.step(&inputs, &mut outputs, scan, table);
-        B::write_outputs(&outputs, table, &self.outputs);
+    fn run(&mut self, table: &mut Table, scan: &Scan, Latest(slot, value): Latest) -> Latest {
+        let (mut inputs, mut outputs) = ([0.0; INPUTS], [0.0; OUTPUTS]);
+        for (pin, source) in self.inputs.iter().enumerate() {
+            inputs[pin] = if pin == 0 && *source == slot { value } else { table[*source] };
+        }
+        for (pin, signal) in self.outputs.iter().enumerate() {
+            outputs[pin] = table[*signal];
+        }
+        let mut fields = B::read_outputs(&outputs);
+        self.block.step(&B::read_inputs(&inputs), &mut fields, scan, table);
+        B::write_outputs(&fields, &mut outputs);
+        for (pin, signal) in self.outputs.iter().enumerate() {
+            table[*signal] = outputs[pin];
+        }
+        Latest(self.outputs[0], outputs[0])
     }
 
     fn sources(&mut self) -> &mut [Slot] {

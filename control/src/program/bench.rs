@@ -1,7 +1,7 @@
 //! One block on its own, worked through its pins.
 
 use super::declare_tables;
-use crate::block::{self, Instance, Spec};
+use crate::block::{self, Instance, Latest, Spec};
 use crate::signal::{Catalog, Signal, Slot, Table};
 
 /// A single block at a period of its own, for `lineshaft block` and for tests.
@@ -43,7 +43,7 @@ impl Bench {
 
     /// Runs one scan.
     pub fn scan(&mut self) {
-        self.instance.run(&mut self.table, &self.scan);
+        self.instance.run(&mut self.table, &self.scan, Latest::NONE);
         self.scan.power_up = false;
     }
 

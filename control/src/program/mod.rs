@@ -13,7 +13,7 @@ pub use bench::Bench;
 pub use compile::{Declared, declare_tables};
 pub use diagram::{BlockUse, Connection, Diagram, DiagramError, Origin, Source, Task};
 
-use crate::block::{self, Instance, Spec};
+use crate::block::{self, Instance, Latest, Spec};
 use crate::signal::{Slot, Table};
 use crate::time::{TICK, TICKS_PER_CYCLE};
 
@@ -140,9 +140,10 @@ impl Program {
     /// Runs the ticks of one cycle.
     pub fn cycle(&mut self, table: &mut Table) {
         for _ in 0..TICKS_PER_CYCLE {
+            let mut latest = Latest::NONE;
             for &position in &self.schedule[self.tick] {
                 let step = &mut self.steps[position];
-                step.instance.run(table, &step.scan);
+                latest = step.instance.run(table, &step.scan, latest);
             }
             // Every task is due in the first tick.
             if std::mem::take(&mut self.powering_up) {

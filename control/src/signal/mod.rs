@@ -13,6 +13,7 @@ mod table;
 pub use catalog::Catalog;
 pub use number::Number;
 pub use pool::Pool;
+pub(crate) use table::is_high;
 pub use table::{Slot, Table};
 
 /// What a wire between signals carries.

@@ -25,6 +25,12 @@ impl Slot {
     }
 }
 
+/// The same as `value != 0.0`, in fewer instructions.
+#[inline]
+pub(crate) fn is_high(value: f64) -> bool {
+    value.to_bits() << 1 != 0
+}
+
 /// The data table: every value of one device.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Table(pub(super) Vec<f64>);
@@ -39,8 +45,7 @@ impl Table {
     /// Reads a bit.
     #[inline]
     pub fn bit(&self, slot: Slot) -> bool {
-        // The same as `!= 0.0`, in fewer instructions.
-        self[slot].to_bits() << 1 != 0
+        is_high(self[slot])
     }
 
     /// Writes a bit.
