@@ -1,6 +1,5 @@
 //! Scheduled data: named sets of signals that one node produces and any other consumes.
 
-use super::{Event, Severity};
 use crate::signal::{Catalog, Slot, Table, UNBOUNDED};
 
 /// What producer and consumer must agree on.
@@ -117,17 +116,17 @@ pub struct Frame {
 ///
 /// A frame is consumed in the cycle after its own. Keeping two means that a producer that has run
 /// already does not take the previous frame away from a consumer that has not.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Mailbox {
     newest: Delivery,
     previous: Delivery,
 }
 
-#[derive(Debug, Default)]
-struct Delivery {
-    frame: Frame,
+#[derive(Debug, Clone, Default)]
+pub(super) struct Delivery {
+    pub(super) frame: Frame,
     /// Found out while the values are in the cache. A consumer then reads only the few that it wants.
-    sound: bool,
+    pub(super) sound: bool,
 }
 
 impl Mailbox {
@@ -144,7 +143,7 @@ impl Mailbox {
         self.newest.sound = all_sound(&frame.values);
     }
 
-    fn due(&self, cycle: u64) -> Option<&Delivery> {
+    pub(super) fn due(&self, cycle: u64) -> Option<&Delivery> {
         let is_due = |Delivery { frame, .. }: &&Delivery| frame.sequence != 0 && frame.cycle < cycle;
         Some(&self.newest).filter(is_due).or_else(|| Some(&self.previous).filter(is_due))
     }
@@ -212,126 +211,4 @@ impl Producer {
 fn all_sound(values: &[f64]) -> bool {
     // Without an early exit, it is vectorised.
     values.iter().fold(true, |sound, value| sound & (value.abs() <= UNBOUNDED))
-}
-
-/// The counters of one consumed exchange.
-#[derive(Debug, Clone, PartialEq, Eq, Default)]
-pub struct LinkHealth {
-    /// The producing node.
-    pub producer: String,
-    /// The exchange's name.
-    pub exchange: String,
-    /// Whether its values are fresh.
-    pub ok: bool,
-    /// Frames taken.
-    pub received: u64,
-    /// Frames that never arrived in time.
-    pub lost: u64,
-    /// Frames refused for their layout or a value that is no number.
-    pub mismatched: u64,
-    /// Cycles since the last frame taken was produced: 1 on a sound link, and none before the first.
-    pub age: Option<u64>,
-}
-
-pub(super) struct Consumer {
-    health: LinkHealth,
-    /// One for each of [`Consumed::targets`].
-    values: Vec<f64>,
-    /// The cycle and sequence number of the last frame looked at.
-    seen: Option<(u64, u64)>,
-    /// The cycle of the last frame taken.
-    taken: Option<u64>,
-    /// The producer has started afresh, and no frame has been taken since.
-    restarted: bool,
-    mismatch_reported: bool,
-}
-
-impl Consumer {
-    const LAYOUT_MISMATCH: Event = Event::new(
-        Severity::Warning,
-        "layout-mismatch",
-        "The producer sends other signals than this node expects. Give both the same line file.",
-    );
-
-    pub(super) fn new(consumed: &Consumed) -> Self {
-        let values = vec![0.0; consumed.targets.len()];
-        Self {
-            health: LinkHealth::default(),
-            values,
-            seen: None,
-            taken: None,
-            restarted: false,
-            mismatch_reported: false,
-        }
-    }
-
-    pub(super) fn consume(
-        &mut self,
-        consumed: &Consumed,
-        mailbox: &Mailbox,
-        cycle: u64,
-        table: &mut Table,
-    ) -> Option<Event> {
-        let unseen =
-            mailbox.due(cycle).filter(|due| self.seen.is_none_or(|(seen, _)| due.frame.cycle > seen));
-        let event = unseen.and_then(|delivery| self.look_at(delivery, consumed, cycle));
-        self.health.age = self.taken.and_then(|taken| cycle.checked_sub(taken));
-        self.health.ok = !self.restarted && self.health.age.is_some_and(|age| age <= consumed.timeout);
-        table.set_bit(consumed.ok, self.health.ok);
-        if self.taken.is_some() {
-            // A consumer that zeroes its values has no use for them until the next frame replaces them.
-            if !self.health.ok && consumed.on_loss == OnLoss::Zero {
-                self.values.fill(0.0);
-            }
-            for (value, &(_, target)) in self.values.iter().zip(&consumed.targets) {
-                table[target] = *value;
-            }
-        }
-        event
-    }
-
-    fn look_at(&mut self, delivery: &Delivery, consumed: &Consumed, cycle: u64) -> Option<Event> {
-        let Delivery { frame, sound } = delivery;
-        if let Some((_, sequence)) = self.seen.replace((frame.cycle, frame.sequence)) {
-            self.health.lost += frame.sequence.saturating_sub(sequence).saturating_sub(1);
-            // However quick a restart is, it must show as a loss: the producer has forgotten what it was doing.
-            if frame.sequence <= sequence {
-                self.restarted = true;
-                return None;
-            }
-        }
-        let exchange = &consumed.exchange;
-        if frame.layout != exchange.layout || frame.values.len() != exchange.length || !sound {
-            self.health.mismatched += 1;
-            let first = !std::mem::replace(&mut self.mismatch_reported, true);
-            return first.then(|| Self::LAYOUT_MISMATCH.about(consumed.ok));
-        }
-        self.mismatch_reported = false;
-        if cycle - frame.cycle > consumed.delay_limit.unwrap_or(consumed.timeout) {
-            self.health.lost += 1;
-        } else {
-            self.health.received += 1;
-            for (value, &(position, _)) in self.values.iter_mut().zip(&consumed.targets) {
-                *value = frame.values[position];
-            }
-            (self.taken, self.restarted) = (Some(frame.cycle), false);
-        }
-        None
-    }
-
-    pub(super) fn age(&self) -> Option<u64> {
-        self.health.age
-    }
-
-    pub(super) fn lost(&self) -> u64 {
-        self.health.lost
-    }
-
-    pub(super) fn health(&self, consumed: &Consumed) -> LinkHealth {
-        LinkHealth {
-            producer: consumed.exchange.producer.clone(),
-            exchange: consumed.exchange.name.clone(),
-            ..self.health.clone()
-        }
-    }
 }

@@ -4,6 +4,7 @@
 //! two calls: [`Node::cycle`] once per cycle, and [`Node::request`] between cycles. That is why the
 //! runners cannot differ in behaviour.
 
+mod consumer;
 mod event;
 mod exchange;
 mod force;
@@ -11,12 +12,14 @@ mod request;
 
 use std::sync::Arc;
 
+pub use consumer::LinkHealth;
 pub use event::{Event, EventReport, Severity};
-pub use exchange::{Consumed, Disturbance, Exchange, Frame, LinkHealth, Mailbox, OnLoss, Produced};
+pub use exchange::{Consumed, Disturbance, Exchange, Frame, Mailbox, OnLoss, Produced};
 pub use request::{Capture, Health, Refusal, Reply, Request};
 
+use self::consumer::Consumer;
 use self::event::EventQueue;
-use self::exchange::{Consumer, Producer};
+use self::exchange::Producer;
 use self::force::Forces;
 use crate::names;
 use crate::signal::{Access, Catalog, Kind, Slot, Table};
@@ -86,7 +89,7 @@ impl Scan<'_> {
     /// How many cycles older than usual the values are of the exchange whose bit is `ok`.
     pub(crate) fn lateness(&self, ok: Slot) -> u64 {
         let position = self.consumer_of.get(ok.index()).copied().flatten();
-        position.and_then(|position| self.consumers[position].age()).map_or(0, |age| age.saturating_sub(1))
+        position.and_then(|position| self.consumers[position].age).map_or(0, |age| age.saturating_sub(1))
     }
 
     /// Adds an event to the node's queue.
@@ -217,10 +220,8 @@ impl Node {
             // Until now the node did not know the time.
             self.events.redate(cycle);
         }
-        for (position, (consumer, consumed)) in
-            self.consumers.iter_mut().zip(&self.blueprint.consumed).enumerate()
-        {
-            if let Some(event) = consumer.consume(consumed, &mailbox(position), cycle, &mut self.table) {
+        for (position, consumer) in self.consumers.iter_mut().enumerate() {
+            if let Some(event) = consumer.consume(&mailbox(position), cycle, &mut self.table) {
                 self.events.push(cycle, event);
             }
         }
@@ -259,7 +260,7 @@ impl Node {
 
     /// [`LinkHealth::age`] and [`LinkHealth::lost`] of each of [`Blueprint::consumed`], without allocating.
     pub fn ages_and_losses(&self) -> impl Iterator<Item = (Option<u64>, u64)> {
-        self.consumers.iter().map(|consumer| (consumer.age(), consumer.lost()))
+        self.consumers.iter().map(|consumer| (consumer.age, consumer.lost))
     }
 
     /// Serves a request between two cycles. A refused request changes nothing.
