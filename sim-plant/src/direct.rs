@@ -14,10 +14,13 @@ pub struct Direct {
     links: Vec<Link>,
     /// One for each link.
     mailboxes: Vec<Mailbox>,
+    /// The mailbox that each link reads.
+    read_from: Vec<usize>,
+    /// The links of an exchange all read the first one's mailbox, which saves a copy for each further
+    /// consumer. That lasts until one link may fare differently from another.
+    sharing: bool,
     /// The plant's position.
     plant: Option<usize>,
-    /// Whether any node has ever been cut off. Until then no link need be asked about.
-    partitioned: bool,
     cycle: u64,
 }
 
@@ -58,16 +61,18 @@ impl Direct {
             })
             .collect();
         let blueprints: Vec<_> = members.iter().map(|member| member.node.blueprint().clone()).collect();
-        let mut links = Vec::new();
+        let (mut links, mut read_from) = (Vec::new(), Vec::new());
         for (to, blueprint) in blueprints.iter().enumerate() {
             members[to].inputs = links.len()..links.len() + blueprint.consumed.len();
             for wanted in &blueprint.consumed {
                 let source = blueprints.iter().enumerate().find_map(|(from, producer)| {
                     Some((from, producer.produced.iter().position(|it| it.exchange == wanted.exchange)?))
                 });
-                if let Some((from, position)) = source {
-                    members[from].outputs[position].push(links.len());
-                }
+                read_from.push(source.map_or(links.len(), |(from, position)| {
+                    let carriers = &mut members[from].outputs[position];
+                    carriers.push(links.len());
+                    carriers[0]
+                }));
                 links.push(Link { from: source.map_or(to, |(from, _)| from), to });
             }
         }
@@ -76,8 +81,9 @@ impl Direct {
             mailboxes: links.iter().map(|_| Mailbox::default()).collect(),
             members,
             links,
+            read_from,
+            sharing: true,
             plant,
-            partitioned: false,
             cycle: 0,
         }
     }
@@ -96,17 +102,26 @@ impl Direct {
     }
 
     /// Runs the next cycle. `passes` says whether a frame on the link of this number arrives at once.
-    pub(crate) fn step_with(&mut self, mut passes: impl FnMut(usize, &Frame) -> bool) {
+    pub(crate) fn step_with(&mut self, passes: impl FnMut(usize, &Frame) -> bool) {
+        self.stop_sharing();
+        self.run_cycle(passes);
+    }
+
+    fn run_cycle(&mut self, mut passes: impl FnMut(usize, &Frame) -> bool) {
         for from in 0..self.members.len() {
             let member = &mut self.members[from];
             if member.has(Outage::Crash) || member.has(Outage::Freeze) {
                 continue;
             }
-            let mailboxes = &self.mailboxes[member.inputs.clone()];
-            member.node.cycle(self.cycle, |position| &mailboxes[position]);
+            let read_from = &self.read_from[member.inputs.clone()];
+            member.node.cycle(self.cycle, |position| &self.mailboxes[read_from[position]]);
             let member = &self.members[from];
             for (position, frame) in member.node.frames() {
                 for &link in &member.outputs[position] {
+                    if self.sharing {
+                        self.mailboxes[link].deliver(frame);
+                        break;
+                    }
                     if self.carries(self.links[link]) && passes(link, frame) {
                         self.mailboxes[link].deliver(frame);
                     }
@@ -116,13 +131,22 @@ impl Direct {
         self.cycle += 1;
     }
 
-    /// Hands over a frame that was held back.
+    /// Gives each link a mailbox of its own.
+    fn stop_sharing(&mut self) {
+        if std::mem::take(&mut self.sharing) {
+            self.mailboxes = self.read_from.iter().map(|shared| self.mailboxes[*shared].clone()).collect();
+            self.read_from = (0..self.links.len()).collect();
+        }
+    }
+
+    /// Hands over a frame that [`Direct::step_with`] held back.
     pub(crate) fn deliver(&mut self, link: usize, frame: &Frame) {
         self.mailboxes[link].deliver(frame);
     }
 
     /// Puts `fresh` in the place of a node, with empty mailboxes.
     pub(crate) fn restart(&mut self, node: usize, fresh: Node) {
+        self.stop_sharing();
         let member = &mut self.members[node];
         member.node = fresh;
         member.outages[Outage::Crash as usize] = false;
@@ -131,9 +155,6 @@ impl Direct {
     }
 
     fn carries(&self, Link { from, to }: Link) -> bool {
-        if !self.partitioned {
-            return true;
-        }
         match self.plant.filter(|plant| [from, to].contains(plant)) {
             Some(plant) => !self.has(plant, Outage::Partition),
             None => from == to || !(self.has(from, Outage::Partition) || self.has(to, Outage::Partition)),
@@ -143,7 +164,7 @@ impl Direct {
 
 impl Rig for Direct {
     fn step(&mut self) {
-        self.step_with(|_, _| true);
+        self.run_cycle(|_, _| true);
     }
 
     fn values(&mut self, node: usize) -> &[f64] {
@@ -161,7 +182,7 @@ impl Rig for Direct {
 
     fn fail(&mut self, node: usize, outage: Outage) -> Result<(), Refusal> {
         self.members[node].outages[outage as usize] = true;
-        self.partitioned |= outage == Outage::Partition;
+        self.stop_sharing();
         Ok(())
     }
 
