@@ -467,7 +467,7 @@ fn choice(
     let last = (words.len() - 1) as f64;
     let (default, last) = match (&entry.default, derived) {
         (Some(given), _) => {
-            let word = Spanned::new(given.span(), given.get_ref().to_string().trim_matches('"').to_owned());
+            let word = Spanned::new(given.span(), given.get_ref().to_string());
             (source.position(&word, "option", words.iter().map(String::as_str))? as f64, last)
         }
         (None, Some(derived)) => {

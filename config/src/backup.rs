@@ -11,6 +11,7 @@ use crate::recipe::Heading;
 use crate::scalar::Entries;
 use crate::source::{Error, Source};
 use crate::spanned::Spanned;
+use crate::syntax::quoted;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -49,7 +50,6 @@ pub struct Entry {
 
 /// The text of a backup of the line `line`. Each of `recipes` is a name and a file's text.
 pub fn write(line: &str, mut entries: Vec<Entry>, recipes: &[(&str, &str)], applied: Option<&str>) -> String {
-    let quoted = |text: &str| TomlStringBuilder::new(text).as_basic().to_toml_value();
     let entry = |Entry { name, value, left_out_because }: &Entry| match left_out_because {
         Some(why) => format!(
             "# {} = {}  # not applied: {}\n",

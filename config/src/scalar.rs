@@ -46,7 +46,7 @@ impl Scalar {
         &self,
         catalog: &Catalog,
         slot: Slot,
-        width: impl Into<Option<f64>>,
+        width: Option<f64>,
     ) -> Result<f64, Problem> {
         let signal = &catalog[slot];
         let text = self.to_string();
@@ -65,7 +65,7 @@ impl Scalar {
             (Kind::Whole, word) if word.starts_with("0x") => u32::from_str_radix(&word[2..], 16)
                 .map(f64::from)
                 .map_err(|_| unknown("give a whole number".to_owned())),
-            (Kind::Analog | Kind::Whole, _) => self.measure(&signal.unit, width.into()),
+            (Kind::Analog | Kind::Whole, _) => self.measure(&signal.unit, width),
         }
     }
 }

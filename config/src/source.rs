@@ -233,6 +233,24 @@ impl Source {
         Ok(options[position].1)
     }
 
+    /// As [`Source::pick`], with a default for a key that is left out.
+    pub(crate) fn pick_or<T: Copy>(
+        &self,
+        word: &Option<Spanned<String>>,
+        default: T,
+        options: &[(&str, T)],
+    ) -> Result<T, Error> {
+        word.as_ref().map_or(Ok(default), |word| self.pick(word, options))
+    }
+
+    /// The text of `word`, which is to become part of other names.
+    pub(crate) fn identifier<'a>(&self, word: &'a Spanned<String>) -> Result<&'a str, Error> {
+        let name = word.get_ref();
+        names::check_identifier(name)
+            .map_err(|fix| self.error(word.span(), format!("`{name}` cannot be a name"), fix))?;
+        Ok(name)
+    }
+
     /// The position of `word` among `known`, each of which is a `what`.
     pub(crate) fn position<'a>(
         &self,

@@ -2,8 +2,14 @@
 
 use lineshaft_control::names;
 use toml_parser::lexer::TokenKind;
+use toml_writer::{ToTomlValue, TomlStringBuilder};
 
 use crate::number::is_invisible;
+
+/// `text` as a TOML string on one line.
+pub(crate) fn quoted(text: &str) -> String {
+    TomlStringBuilder::new(text).as_basic().to_toml_value()
+}
 
 /// `text` with plain spaces for the no-break and invisible ones that pasting leaves between keys and
 /// values. Every byte keeps its place, so spans still point into the original.

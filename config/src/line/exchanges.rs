@@ -1,14 +1,13 @@
 //! Users' own exchanges: between drives, and to and from PLCs.
 
-use std::time::Duration;
-
-use schemars::JsonSchema;
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use lineshaft_control::names;
 use lineshaft_control::node::{Consumed, OnLoss, Produced};
 use lineshaft_control::signal::{Access, Catalog, Signal, Slot};
 use lineshaft_control::time::{CYCLE, cycles, seconds};
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::drive::Draft;
@@ -90,9 +89,7 @@ pub(super) fn add(
                 format!("with this exchange, the line's drives consume more than {MOST_COPIES} signals");
             return Err(source.error(entry.name.span(), cause, "send each drive only what it reads"));
         }
-        let name = entry.name.get_ref();
-        names::check_identifier(name)
-            .map_err(|fix| source.error(entry.name.span(), format!("`{name}` cannot be a name"), fix))?;
+        let name = source.identifier(&entry.name)?;
         if !taken.insert(names::normal(name)) {
             return Err(source.error(
                 entry.name.span(),
@@ -108,7 +105,7 @@ pub(super) fn add(
                 format!("list 1 to {MOST_SIGNALS}"),
             ));
         }
-        let (signals, every) = ((name.as_str(), &entry.signals), Duration::from_secs_f64(seconds(period)));
+        let (signals, every) = ((name, &entry.signals), Duration::from_secs_f64(seconds(period)));
         let read =
             |egd: &EgdEntry| egd.read(source, signals, entry.producer.is_some(), every, &fieldbuses.egd);
         let egd = entry.egd.as_ref().map(read).transpose()?;
@@ -178,7 +175,7 @@ fn consume(
     let period = seconds(exchange.period);
     let usual_timeout = (3.0 * period).max(seconds(Consumed::STANDARD_TIMEOUT));
     let timeout = cycles(source.measure_or(&entry.timeout, usual_timeout, "s", period..=36_000.0)?);
-    let loss = entry.on_loss.as_ref().map_or(Ok(Loss::Trip), |word| source.pick(word, &LOSSES))?;
+    let loss = source.pick_or(&entry.on_loss, Loss::Trip, &LOSSES)?;
 
     let catalog = &mut draft.blueprint.catalog;
     let ok = Signal::bit().named("ok").about(format!("The exchange {} is fresh.", exchange.name));

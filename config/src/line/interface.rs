@@ -71,11 +71,7 @@ pub(super) fn design(
 }
 
 fn mapping(source: &Source, entry: &MapEntry, catalog: &Catalog, width: f64) -> Result<Mapping, Error> {
-    let name = entry.parameter.get_ref();
-    let slot = catalog.find(name).filter(|slot| catalog[*slot].is_listed());
-    let slot = slot.ok_or_else(|| {
-        source.error(entry.parameter.span(), format!("unknown parameter `{name}`"), catalog.advice(name))
-    })?;
+    let slot = parameters::find(source, catalog, entry.parameter.get_ref(), entry.parameter.span())?;
     let scale = match &entry.scale {
         Some(scale) => {
             source.measure_across(scale, &catalog[slot].unit, Some(width), -UNBOUNDED..=UNBOUNDED)?

@@ -122,8 +122,8 @@ impl Line {
         };
 
         let mut fieldbuses = Fieldbuses { racks, ..Fieldbuses::default() };
-        let mut nodes = nodes(source, &file, &Plan { machine: &machine, tuning, pace }, &mut fieldbuses)?;
-        fieldbuses.read(source, &file.listen, &machine, &mut nodes)?;
+        let nodes = nodes(source, &file, &Plan { machine: &machine, tuning, pace }, &mut fieldbuses)?;
+        fieldbuses.read(source, &file.listen, &nodes)?;
         let signature = signature(&machine, &nodes);
         let application_files = file
             .section

@@ -1,10 +1,22 @@
 //! The `parameters` table of a node: other defaults for any of its settings.
 
+use std::ops::Range;
+
 use lineshaft_control::signal::{Catalog, Slot};
 
 use crate::scalar::Entries;
 use crate::source::{Error, Source};
-use crate::spanned::Spanned;
+
+/// The parameter `name`, for which the file asks at `place`.
+pub(super) fn find(
+    source: &Source,
+    catalog: &Catalog,
+    name: &str,
+    place: Range<usize>,
+) -> Result<Slot, Error> {
+    let slot = catalog.find(name).filter(|slot| catalog[*slot].is_listed());
+    slot.ok_or_else(|| source.error(place, format!("unknown parameter `{name}`"), catalog.advice(name)))
+}
 
 /// The values of `entries`, each checked against its own range.
 pub(super) fn read(
@@ -13,18 +25,16 @@ pub(super) fn read(
     catalog: &Catalog,
     width: f64,
 ) -> Result<Vec<(Slot, f64)>, Error> {
-    let read_one = |(name, given): &(String, Spanned<crate::Scalar>)| {
-        let refuse = |cause: String, fix: String| source.error(given.span(), cause, fix);
-        let slot = catalog.find(name).filter(|slot| catalog[*slot].is_listed());
-        let slot = slot.ok_or_else(|| refuse(format!("unknown parameter `{name}`"), catalog.advice(name)))?;
-        let value = given
-            .get_ref()
-            .for_signal(catalog, slot, width)
-            .map_err(|problem| refuse(format!("{name}: {}", problem.cause), problem.fix))?;
-        catalog.check_write(slot, value).map_err(|why| refuse(format!("{name}: {why}"), String::new()))?;
-        Ok((slot, value))
-    };
-    entries.0.iter().map(read_one).collect()
+    let mut values: Vec<(Slot, f64)> = Vec::new();
+    for (name, given) in &entries.0 {
+        let refuse = |cause: &str, fix: &str| source.error(given.span(), format!("{name}: {cause}"), fix);
+        let slot = find(source, catalog, name, given.span())?;
+        let value = given.get_ref().for_signal(catalog, slot, Some(width));
+        let value = value.map_err(|problem| refuse(&problem.cause, &problem.fix))?;
+        catalog.check_write(slot, value).map_err(|why| refuse(&why, ""))?;
+        values.push((slot, value));
+    }
+    Ok(values)
 }
 
 /// Makes `entries` the defaults of `catalog`, and returns them.

@@ -2,7 +2,9 @@
 
 use lineshaft_control::drive::DriveDesign;
 use lineshaft_control::node::Blueprint;
-use lineshaft_control::pls::{GroupSetup, OUTPUTS, OutputSetup, PlsDesign, PlsSetup, SENSORS, SetupError};
+use lineshaft_control::pls::{
+    GroupSetup, OUTPUTS, OutputSetup, PlsDesign, PlsSetup, SENSORS, SetupError, TOP_RPM,
+};
 
 use super::file::PlsEntry;
 use super::machine::whole;
@@ -11,8 +13,6 @@ use super::parameters;
 use crate::scalar::Scalar;
 use crate::source::{Error, Source};
 use crate::spanned::Spanned;
-
-const MOST_RPM: f64 = 2048.0;
 
 pub(super) fn design(
     source: &Source,
@@ -85,8 +85,8 @@ fn shaft(source: &Source, entry: &PlsEntry, machine: &Machine) -> Result<CamShaf
     )?;
     let repeat = source.measure(&entry.repeat, "m", 0.001..=1000.0)?;
     let rpm = machine.top_speed / repeat * 60.0;
-    if rpm > MOST_RPM {
-        let cause = format!("at top speed the resolver would turn at {rpm:.0} rpm, beyond its {MOST_RPM}");
+    if rpm > TOP_RPM {
+        let cause = format!("at top speed the resolver would turn at {rpm:.0} rpm, beyond its {TOP_RPM}");
         return Err(source.error(entry.repeat.span(), cause, "gear it to a longer repeat"));
     }
     let terminal = |value: &Spanned<Scalar>, most: usize, taken: &mut Vec<usize>| {

@@ -2,12 +2,12 @@
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-use toml_writer::{ToTomlValue, TomlStringBuilder};
 
 use crate::line::WebEntry;
 use crate::scalar::{Entries, Scalar};
 use crate::source::{Error, Source};
 use crate::spanned::Spanned;
+use crate::syntax::quoted;
 
 const MOST_BYTES: usize = 64 << 10;
 const MOST_NAME_CHARS: usize = 64;
@@ -92,10 +92,6 @@ pub(super) struct OutputEntry {
     pub(super) number: Spanned<usize>,
     /// Pairs of `[on, off]`, in its group's counts. An empty list silences it.
     pub(super) dwells: Spanned<Vec<Spanned<Vec<Value>>>>,
-}
-
-pub(super) fn quoted(text: &str) -> String {
-    TomlStringBuilder::new(text).as_basic().to_toml_value()
 }
 
 /// A recipe's name and description, with its text as it is to be kept.

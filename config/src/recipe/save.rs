@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use lineshaft_control::signal::Kind;
 
-use super::file::quoted;
 use super::{LineState, is_same};
 use crate::directory::Address;
 use crate::line::web::WEB_KEYS;
+use crate::syntax::quoted;
 use crate::units;
 
 /// Besides the setpoints, these settings belong to the product and not to the machine.

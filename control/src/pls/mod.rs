@@ -26,6 +26,9 @@ pub use signals::{PlantSlots, SensorSlots};
 /// Counts in one turn of the 14-bit resolver.
 pub const RESOLVER_COUNTS: u32 = 1 << 14;
 
+/// The resolver's highest speed.
+pub const TOP_RPM: f64 = 2048.0;
+
 /// The number of outputs.
 pub const OUTPUTS: usize = 32;
 
@@ -36,7 +39,6 @@ const HIGH_SPEED_OUTPUTS: usize = 16;
 const INPUTS: usize = 16;
 const GROUPS: usize = 8;
 const DWELLS: usize = 8;
-const TOP_RPM: f64 = 2048.0;
 const WORD_MAX: f64 = u16::MAX as f64;
 
 /// The positions of the set bits of `mask`, lowest first.

@@ -143,9 +143,7 @@ impl Egd {
     pub(in crate::line) fn catalog(&self, source: &Source, signals: &[Word]) -> Result<Catalog, Error> {
         let mut catalog = Catalog::default();
         for (word, field) in signals.iter().zip(&self.fields) {
-            let name = word.get_ref();
-            names::check_identifier(name)
-                .map_err(|fix| source.error(word.span(), format!("`{name}` cannot be a name"), fix))?;
+            let name = source.identifier(word)?;
             let signal = match field.kind {
                 EgdType::Bool => Signal::bit(),
                 EgdType::Int | EgdType::Uint | EgdType::Dint => Signal::whole(),

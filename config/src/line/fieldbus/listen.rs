@@ -247,10 +247,6 @@ impl Listen {
     }
 }
 
-fn pick<T: Copy>(source: &Source, word: &Option<Word>, options: &[(&str, T)]) -> Result<Option<T>, Error> {
-    word.as_ref().map(|word| source.pick(word, options)).transpose()
-}
-
 impl ListenEntry {
     pub(super) fn read(&self, source: &Source, nodes: &[(Blueprint, Design)]) -> Result<Listen, Error> {
         let node = source.position(&self.node, "node", nodes.iter().map(|(node, _)| node.name.as_str()))?;
@@ -273,10 +269,10 @@ impl ListenEntry {
             io_port: self.io_port.as_ref().map_or(usual.io_port, |port| *port.get_ref()),
             clients: Network::read_some(source, &self.clients)?,
             writable: self.writable,
-            operator_only: pick(source, &self.role, &ROLES)?.unwrap_or(false),
-            word_order: pick(source, &self.word_order, &WordOrder::ALL)?.unwrap_or(usual.word_order),
+            operator_only: source.pick_or(&self.role, false, &ROLES)?,
+            word_order: source.pick_or(&self.word_order, usual.word_order, &WordOrder::ALL)?,
             timeout: Duration::from_secs_f64(timeout),
-            on_loss: pick(source, &self.on_loss, &LOSS_ACTIONS)?.unwrap_or(usual.on_loss),
+            on_loss: source.pick_or(&self.on_loss, usual.on_loss, &LOSS_ACTIONS)?,
         })
     }
 
@@ -317,7 +313,7 @@ impl ListenEntry {
         Ok(Serial {
             device: source.path().with_file_name("").join(device.get_ref()),
             baud: self.baud.as_ref().map_or(19_200, |baud| *baud.get_ref()),
-            parity: pick(source, &self.parity, &PARITIES)?.unwrap_or(Parity::Even),
+            parity: source.pick_or(&self.parity, Parity::Even, &PARITIES)?,
             station: self.station.as_ref().map(|station| *station.get_ref() as u8),
         })
     }

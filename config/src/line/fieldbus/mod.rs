@@ -14,7 +14,7 @@ pub use self::io::{Area, Coding, NumberType, Point, Preset, Rack, Terminal};
 pub(super) use self::listen::ListenEntry;
 pub use self::listen::{Endpoint, Listen, LossAction, Parity, Protocol, Serial, WordOrder};
 pub use self::network::Network;
-use super::{Design, Machine};
+use super::Design;
 use crate::source::{Error, Source};
 use crate::spanned::Spanned;
 
@@ -34,8 +34,7 @@ impl Fieldbuses {
         &mut self,
         source: &Source,
         entries: &[Spanned<ListenEntry>],
-        _machine: &Machine,
-        nodes: &mut [(Blueprint, Design)],
+        nodes: &[(Blueprint, Design)],
     ) -> Result<(), Error> {
         const MOST: usize = 1024;
         if let Some(entry) = entries.get(MOST) {

@@ -20,7 +20,7 @@ use crate::scalar::Entries;
 use crate::source::{Error, Source};
 use crate::spanned::Spanned;
 
-const MOST_SECTIONS: usize = 256;
+const MOST_NODES: usize = 256;
 const DIAMETERS: RangeInclusive<f64> = 0.005..=10.0;
 /// Beyond this frequency, in rad/s, simulating the web would crawl.
 const HIGHEST_MODE: f64 = 5000.0;
@@ -82,10 +82,10 @@ impl Reader<'_> {
             file.pls.iter().map(|pls| &pls.name).chain(file.interface.iter().map(|module| &module.name));
         let mut taken = vec![Directory::LINE, Directory::PLANT];
         for (count, name) in sections.chain(others).enumerate() {
-            if count == MOST_SECTIONS {
+            if count == MOST_NODES {
                 return refuse(
                     name,
-                    &format!("is one node more than the {MOST_SECTIONS} that a line may have"),
+                    &format!("is one node more than the {MOST_NODES} that a line may have"),
                     "split the line",
                 );
             }

@@ -16,7 +16,7 @@ pub(in crate::line) const MOTOR_KINDS: [(&str, bool); 2] = [("dc", false), ("ac"
 impl Reader<'_> {
     pub(super) fn motor(&mut self, entry: &MotorEntry) -> Result<Motor, Error> {
         let source = self.source;
-        let is_ac = entry.kind.as_ref().map_or(Ok(false), |kind| source.pick(kind, &MOTOR_KINDS))?;
+        let is_ac = source.pick_or(&entry.kind, false, &MOTOR_KINDS)?;
         self.ignore(&entry.frequency, !is_ac, "only an AC motor has a `frequency`");
         self.ignore(&entry.inductance, is_ac, "only a DC motor has an `inductance`");
         let power = source.measure(&entry.power, "W", 1.0..=2e7)?;

@@ -145,9 +145,7 @@ impl RackEntry {
     }
 
     fn read(&self, source: &Source, terminals: &mut Terminals<'_>) -> Result<Rack, Error> {
-        let name = self.name.get_ref();
-        names::check_identifier(name)
-            .map_err(|fix| source.error(self.name.span(), format!("`{name}` cannot be a name"), fix))?;
+        let name = source.identifier(&self.name)?;
         let address = network::socket_address(source, &self.address, 502)?;
         if address.port() == 0 || address.ip().is_unspecified() || address.ip().is_multicast() {
             return Err(source.error(self.address.span(), "no rack can be there", "give its own address"));
@@ -174,12 +172,11 @@ impl RackEntry {
         }
         self.simulated.iter().try_for_each(|word| terminals.leave_simulated(word))?;
         let timeout = source.measure_or(&self.timeout, USUAL_TIMEOUT, "s", 0.03..=10.0)?;
-        let word_order = self.word_order.as_ref().map(|word| source.pick(word, &WordOrder::ALL));
         Ok(Rack {
-            name: name.clone(),
+            name: name.to_owned(),
             address,
             unit: self.unit.unwrap_or(1),
-            word_order: word_order.transpose()?.unwrap_or(WordOrder::LowFirst),
+            word_order: source.pick_or(&self.word_order, WordOrder::LowFirst, &WordOrder::ALL)?,
             timeout: Duration::from_secs_f64(timeout),
             delay: source.measure_or(&self.delay, USUAL_DELAY, "s", 0.0..=timeout.min(0.2))?,
             on_connect: self.on_connect.clone(),

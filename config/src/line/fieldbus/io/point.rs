@@ -222,8 +222,7 @@ impl PointEntry {
 
     fn number_coding(&self, source: &Source, signal: &Signal, is_output: bool) -> Result<Coding, Error> {
         self.allow_only(source, &["type", "raw", "range"])?;
-        let kind =
-            self.kind.as_ref().map_or(Ok(NumberType::Int), |word| source.pick(word, &NumberType::ALL))?;
+        let kind = source.pick_or(&self.kind, NumberType::Int, &NumberType::ALL)?;
         let (raw, range) = match (&self.raw, &self.range) {
             (Some(raw), Some(range)) => (raw, range),
             (None, None) if kind == NumberType::Real => return Ok(Coding::unscaled(kind)),
