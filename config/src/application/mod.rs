@@ -1,19 +1,18 @@
 //! Applications: block diagrams in TOML, the standard ones and users' own.
 
+mod file;
+
 use std::ops::Range;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use lineshaft_control::block::{Pin, Spec};
+use lineshaft_control::block::Spec;
 use lineshaft_control::names;
 use lineshaft_control::program::{self, BlockUse, Connection, Diagram, DiagramError, Origin, Task};
 use lineshaft_control::signal::{Access, Signal, UNBOUNDED};
-use schemars::{JsonSchema, Schema};
-use serde::Deserialize;
-use serde_json::json;
 
+pub(crate) use self::file::{ApplicationFile, BlockEntry, CalibrationEntry};
 use crate::scalar::{Entries, Scalar};
-use crate::schema;
 use crate::source::{Error, Source};
 use crate::spanned::Spanned;
 use crate::units;
@@ -21,19 +20,19 @@ use crate::units;
 /// The built-in diagrams, each with the start of its range of parameter numbers. Those that never
 /// meet in one drive share a range. To keep released numbers, add only at the end of a file.
 const STANDARD: [(&str, usize, &str); 13] = [
-    ("master", 576, include_str!("../applications/master.toml")),
-    ("roll", 576, include_str!("../applications/roll.toml")),
-    ("web-flow", 390, include_str!("../applications/web-flow.toml")),
-    ("winder", 438, include_str!("../applications/winder.toml")),
-    ("nip", 390, include_str!("../applications/nip.toml")),
-    ("helper", 180, include_str!("../applications/helper.toml")),
-    ("turret", 522, include_str!("../applications/turret.toml")),
-    ("second-spindle", 522, include_str!("../applications/second-spindle.toml")),
-    ("speed-loop", 0, include_str!("../applications/speed-loop.toml")),
-    ("fixed-roll", 108, include_str!("../applications/fixed-roll.toml")),
-    ("wound-roll", 108, include_str!("../applications/wound-roll.toml")),
-    ("zone", 180, include_str!("../applications/zone.toml")),
-    ("spindle", 474, include_str!("../applications/spindle.toml")),
+    ("master", 576, include_str!("../../applications/master.toml")),
+    ("roll", 576, include_str!("../../applications/roll.toml")),
+    ("web-flow", 390, include_str!("../../applications/web-flow.toml")),
+    ("winder", 438, include_str!("../../applications/winder.toml")),
+    ("nip", 390, include_str!("../../applications/nip.toml")),
+    ("helper", 180, include_str!("../../applications/helper.toml")),
+    ("turret", 522, include_str!("../../applications/turret.toml")),
+    ("second-spindle", 522, include_str!("../../applications/second-spindle.toml")),
+    ("speed-loop", 0, include_str!("../../applications/speed-loop.toml")),
+    ("fixed-roll", 108, include_str!("../../applications/fixed-roll.toml")),
+    ("wound-roll", 108, include_str!("../../applications/wound-roll.toml")),
+    ("zone", 180, include_str!("../../applications/zone.toml")),
+    ("spindle", 474, include_str!("../../applications/spindle.toml")),
 ];
 
 /// Where the parameter numbers of a user's blocks start.
@@ -44,105 +43,8 @@ const MOST_CALIBRATIONS: usize = 2000;
 const MOST_REWIRES: usize = 256;
 const MOST_OPTIONS: usize = 64;
 
-/// A Lineshaft application: the block diagram of a drive.
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct ApplicationFile {
-    /// The version of this format: 1.
-    #[serde(rename = "format")]
-    _format: Option<i64>,
-    /// Standard applications, or their parts.
-    #[serde(default)]
-    #[schemars(transform = schema::items(schema::one_of_names(standard_names())))]
-    include: Vec<Spanned<String>>,
-    /// Retained settings, by name.
-    #[serde(default)]
-    calibration: Entries<CalibrationEntry>,
-    /// The blocks. Each runs after those that feed it.
-    #[serde(default)]
-    block: Vec<BlockEntry>,
-    /// Other sources for included pins, by "BLOCK.PIN" or by the signal that they read.
-    #[serde(default)]
-    rewire: Entries,
-}
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct CalibrationEntry {
-    /// A pin reads it as a number in this unit.
-    unit: Option<Spanned<String>>,
-    /// Its value until another is set. `true` or `false` makes it a bit.
-    default: Option<Spanned<Scalar>>,
-    /// Its least value.
-    min: Option<Spanned<Scalar>>,
-    /// Its greatest value.
-    max: Option<Spanned<Scalar>>,
-    /// Makes it one of these words. A pin reads the word's position, from 0.
-    options: Option<Spanned<Vec<String>>>,
-    /// `false` locks it while the drive runs.
-    while_running: Option<bool>,
-    /// Whether it can never be written.
-    #[serde(default)]
-    constant: bool,
-    /// What it means.
-    #[serde(default)]
-    about: String,
-}
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-#[schemars(transform = block_pins)]
-pub(crate) struct BlockEntry {
-    /// Its name, and that of its first output's signal.
-    name: Spanned<String>,
-    /// The type of block.
-    #[serde(rename = "type")]
-    #[schemars(transform = block_types)]
-    kind: Spanned<String>,
-    /// It runs every 1, 3 or 6 ticks of 1/360 s. Default: 3.
-    task: Option<Spanned<usize>>,
-    /// The unit that its first output is shown in.
-    unit: Option<Spanned<String>>,
-    /// What its first output means.
-    about: Option<String>,
-    /// For each pin a signal, a number, `true` or `false`. A pin left out has its default.
-    #[serde(default)]
-    inputs: Entries,
-    /// Other names for the signals of its outputs, by pin.
-    #[serde(default)]
-    outputs: Entries<String>,
-}
-
 fn standard_names() -> impl Iterator<Item = &'static str> + Clone {
     STANDARD.iter().map(|(name, ..)| *name)
-}
-
-fn spellings(spec: &Spec) -> Vec<&'static str> {
-    [&[spec.name], spec.aliases].concat()
-}
-
-/// Offers each type of block with its summary.
-fn block_types(word: &mut Schema) {
-    let specs = Spec::all();
-    let offered = specs.iter().map(|spec| json!({ "const": spec.name, "description": spec.summary() }));
-    let taken: Vec<&str> = specs.iter().flat_map(|spec| spellings(spec)).collect();
-    word.insert(
-        "anyOf".to_owned(),
-        offered.chain([json!({ "pattern": schema::any_spelling(&taken) })]).collect(),
-    );
-}
-
-/// Offers a block the pins of its type.
-fn block_pins(block: &mut Schema) {
-    let pins = |pins: &[Pin]| json!({ "properties": schema::described(pins.iter().map(|pin| (pin.name, pin.about.trim().to_owned()))) });
-    let rule = |spec: &Spec| {
-        let word = json!({ "pattern": schema::any_spelling(&spellings(spec)) });
-        json!({
-            "if": { "required": ["type"], "properties": { "type": word } },
-            "then": { "properties": { "inputs": pins(spec.inputs), "outputs": pins(spec.outputs) } },
-        })
-    };
-    block.insert("allOf".to_owned(), Spec::all().into_iter().map(rule).collect());
 }
 
 /// What a file, or a section of a line file, adds to a diagram.
