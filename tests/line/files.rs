@@ -137,6 +137,25 @@ fn check_warns_of_a_motor_that_falls_short() {
 }
 
 #[test]
+fn the_draw_of_an_unwind_adds_to_the_tension_that_its_roll_was_wound_at() {
+    // EA is 4 GPa × 1.2 m × 100 µm = 480 kN, so 0.025 % less speed than the master is 120 N.
+    let by_draw = edit(REWINDER, "\"load-cell\"", "\"draw\"");
+    for (keys, tension) in [("wound_tension = \"200 N\"", 320), ("", 120)] {
+        let line = edit(&by_draw, "tension = \"260 N\"", &format!("draw = \"-0.025 %\"\n{keys}"));
+        let scenario = format!(
+            r#"duration = "8 s"
+            step = [{{ at = "0 s", command = "tension-on" }}]
+            [[expect]]
+            signal = ["unwind.tension_setpoint", "unwind.tension_target", "plant.unwind.tension"]
+            at = "8 s"
+            near = "{tension} N"
+            within = "2 %""#
+        );
+        Folder::new().test(&line, &scenario, &[]).ok();
+    }
+}
+
+#[test]
 fn init_writes_a_line_that_passes_its_scenario_and_overwrites_nothing() {
     let folder = Folder::new();
     lineshaft(&["init", &folder.path("new")]).ok();

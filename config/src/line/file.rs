@@ -144,7 +144,7 @@ pub(super) struct SectionEntry {
     pub(super) core: Option<Value>,
     /// The diameter of a winder's full roll.
     pub(super) full: Option<Value>,
-    /// On an unwind, the tension that its roll was wound at. Default: `tension`.
+    /// On an unwind, the tension that its roll was wound at. Default: `tension`, or "0 N" with `draw`.
     pub(super) wound_tension: Option<Value>,
     /// At the roll's shaft, without motor and wound web, such as "2 kg*m2".
     pub(super) inertia: Value,

@@ -84,6 +84,12 @@ impl Reader<'_> {
     /// Works downstream, since a draw adds to the tension that the web brings in.
     pub(super) fn set_tensions(&mut self, file: &LineFile, machine: &mut Machine) -> Result<(), Error> {
         let (source, web) = (self.source, machine.web);
+        let wound = &file.section[0].wound_tension;
+        let is_unwound = matches!(machine.sections[0].kind, Kind::Unwind(_));
+        if is_unwound {
+            machine.sections[0].wound_tension =
+                self.force_or(wound, 0.0, &web, 0.0..=web.breaking_tension)?;
+        }
         for span in 0..machine.spans.len() {
             let holder = machine.holder(span);
             let (entry, section) = (&file.section[holder], &machine.sections[holder]);
@@ -127,12 +133,10 @@ impl Reader<'_> {
                 ));
             }
             machine.spans[span].tension = tension.max(0.0);
-            let control = section.control;
-            if matches!(section.kind, Kind::Unwind(_)) {
-                machine.sections[holder].wound_tension =
-                    self.force_or(&entry.wound_tension, tension, &web, 0.0..=web.breaking_tension)?;
-            }
-            if control != Control::Draw {
+            if section.control != Control::Draw {
+                if holder == 0 && is_unwound && wound.is_none() {
+                    machine.sections[0].wound_tension = tension;
+                }
                 machine.spans[span].draw = machine.draw_for(span, tension);
             }
         }
