@@ -1,6 +1,6 @@
 //! Backups: a line's retained values as a file, one value a line, sorted by name, and its recipes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use lineshaft_control::names;
 use serde::Deserialize;
@@ -87,9 +87,9 @@ pub fn read(source: &Source, directory: &Directory) -> Result<Backup, Error> {
 }
 
 fn recipes(source: &Source, entries: Entries<String>) -> Result<Vec<Heading>, Error> {
-    let mut recipes: Vec<Heading> = Vec::new();
+    let (mut recipes, mut taken) = (Vec::new(), BTreeSet::new());
     for (name, text) in entries.0 {
-        if names::position(&name, recipes.iter().map(|recipe| &recipe.name)).is_some() {
+        if !taken.insert(names::normal(&name)) {
             return Err(source.error(
                 text.span(),
                 format!("the recipe `{name}` is given twice"),

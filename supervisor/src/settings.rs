@@ -333,7 +333,7 @@ impl Settings {
 
 /// Checks that `writes` suit the web, and bring a new one only while no drive pulls on the old.
 async fn check_web(nodes: &Nodes, line: &LineState<'_>, writes: &[(Address, f64)]) -> Result<(), Status> {
-    line.check_tensions(writes).map_err(Status::out_of_range)?;
+    line.check_web(writes).map_err(Status::out_of_range)?;
     if !line.after(writes.iter().copied()).web_differs_from(line) {
         return Ok(());
     }

@@ -49,6 +49,16 @@ fn a_backup_and_the_snapshot_carry_the_recipes_and_the_web() {
     let restore = |text: &str| other.call(&["restore", &folder.write("backup.toml", text)]);
     restore("format = 1\n[values]\n").ok();
     restore(&format!("{backup}broken = 'name ='\n")).says(2, &["in the recipe `broken`"]);
+    for (web, cause) in [
+        ("'line.web.width' = '1000 m'", "allowed: 0.001 to 20 m"),
+        ("'line.web.basis_weight' = '75 kg/m2'", "a density of 750000 kg/m3"),
+        (
+            "'line.web.modulus' = '1000 GPa'\n'line.web.width' = '20 m'\n'line.web.caliper' = '10 mm'",
+            "would bounce",
+        ),
+    ] {
+        restore(&format!("format = 1\n[values]\n{web}\n")).says(2, &[cause]);
+    }
     assert_eq!(recipe(&other, &["export", "usual"]).ok(), USUAL);
     restore(&backup).ok();
     recipe(&other, &["show", "usual"]).says(2, &["unknown recipe"]);

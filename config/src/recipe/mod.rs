@@ -51,7 +51,7 @@ pub struct Recipe {
 pub fn writes(source: &Source, line: &LineState<'_>) -> Result<Vec<(Address, f64)>, Error> {
     let settings = Recipe::read(source, line)?.settings;
     let mut writes: Vec<_> = settings.iter().map(|setting| (setting.address, setting.value)).collect();
-    line.check_tensions(&writes).map_err(|why| source.file_error(why, "give it in the recipe"))?;
+    line.check_web(&writes).map_err(|why| source.file_error(why, "give it in the recipe"))?;
     let after = line.after(writes.iter().copied());
     if after.web_differs_from(line) {
         writes.extend(after.plant_writes());

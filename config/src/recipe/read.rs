@@ -7,8 +7,7 @@ use super::file::{RecipeFile, SectionEntry, Value};
 use super::state::{DRAW, TENSION};
 use super::{LineState, Origin, Recipe, Setting, is_same};
 use crate::directory::{Address, Directory};
-use crate::line::web::read_web;
-use crate::line::{Machine, WebEntry};
+use crate::line::{Machine, WebEntry, web};
 use crate::scalar::Entries;
 use crate::source::{Error, Source};
 use crate::spanned::Spanned;
@@ -50,7 +49,7 @@ impl<'a> Reader<'a> {
     }
 
     fn web(&mut self, entry: &Spanned<WebEntry>) -> Result<(), Error> {
-        let (web, line) = (read_web(self.source, entry.get_ref())?, self.line);
+        let (web, line) = (web::read(self.source, entry.get_ref())?, self.line);
         Machine { web, ..line.machine.clone() }.check_modes().map_err(|(_, cause)| {
             self.source.error(entry.span(), cause, "check the units of its width, caliper and modulus")
         })?;

@@ -132,9 +132,15 @@ impl<'a> LineState<'a> {
         Some((key, self.setting(node, name)?))
     }
 
-    /// Checks that `writes` bring about no tension that does not suit the web, which may be among them.
-    pub fn check_tensions(&self, writes: &[(Address, f64)]) -> Result<(), String> {
+    /// Checks that a web among `writes` would pass in a line file, and that they bring about no tension
+    /// that does not suit the web.
+    pub fn check_web(&self, writes: &[(Address, f64)]) -> Result<(), String> {
         let after = self.after(writes.iter().copied());
+        if after.web_differs_from(self) {
+            let web = after.web();
+            web.check_density()?;
+            Machine { web, ..self.machine.clone() }.check_modes().map_err(|(_, cause)| cause)?;
+        }
         let unsuited = after.unsuited();
         // What was wrong before must not stand in the way of other writes.
         let is_news = |found: &(Address, String)| {

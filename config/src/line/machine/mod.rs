@@ -8,13 +8,13 @@ mod winder;
 use std::ops::RangeInclusive;
 
 use lineshaft_control::names;
-use lineshaft_control::signal::rounded;
 
 pub(super) use self::motor::MOTOR_KINDS;
 pub(super) use self::section::KINDS;
 use self::section::KindWord;
-use super::file::{LineFile, SectionEntry, Value, WebEntry};
+use super::file::{LineFile, SectionEntry, Value};
 use super::model::{Control, MISMATCH_KEYS, Machine, Mismatch, Web};
+use super::web;
 use crate::directory::Directory;
 use crate::scalar::Entries;
 use crate::source::{Error, Source};
@@ -35,7 +35,7 @@ impl Reader<'_> {
         let source = self.source;
         self.check_names(file)?;
         let master = self.master(file)?;
-        let web = self.web(&file.web)?;
+        let web = web::read(source, &file.web)?;
         let ramp_time = source.measure_or(&file.ramp_time, 20.0, "s", 0.5..=3600.0)?;
         let quick_stop_time =
             source.measure_or(&file.quick_stop_time, 0.4 * ramp_time, "s", 0.1..=ramp_time)?;
@@ -130,30 +130,6 @@ impl Reader<'_> {
                 "give one section of kind \"roll\" control = \"master\"",
             )
         })
-    }
-
-    pub(super) fn web(&self, entry: &WebEntry) -> Result<Web, Error> {
-        let source = self.source;
-        let width = source.measure(&entry.width, "m", 0.001..=20.0)?;
-        let web = Web {
-            width,
-            caliper: source.measure(&entry.caliper, "m", 1e-6..=0.02)?,
-            modulus: source.measure(&entry.modulus, "Pa", 1e5..=1e12)?,
-            basis_weight: source.measure(&entry.basis_weight, "kg/m2", 1e-4..=200.0)?,
-            breaking_tension: width
-                * source.measure_across(&entry.strength, "N/m", Some(width), 1.0..=1e8)?,
-            damping: source.measure_or(&entry.damping, 0.5e-3, "s", 0.05e-3..=5e-3)?,
-        };
-        let density = web.basis_weight / web.caliper;
-        if !(5.0..=25_000.0).contains(&density) {
-            let cause = format!("this basis weight and caliper make a density of {} kg/m3", rounded(density));
-            return Err(source.error(
-                entry.basis_weight.span(),
-                cause,
-                "check the units of both; paper is near 750 kg/m3",
-            ));
-        }
-        Ok(web)
     }
 
     fn force_or(
