@@ -8,6 +8,7 @@ use lineshaft_control::signal::{Catalog, Kind, Slot};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{Deserialize, Deserializer, Visitor};
 
+use crate::number;
 use crate::spanned::Spanned;
 use crate::units::{self, Problem};
 
@@ -36,6 +37,16 @@ impl Scalar {
         }
     }
 
+    /// Its unit as written, if it has one.
+    pub(crate) fn unit(&self) -> Option<String> {
+        units::written(&self.to_string())
+    }
+
+    /// Whether its unit is percent, in any spelling.
+    pub(crate) fn is_percentage(&self) -> bool {
+        self.unit().is_some_and(|unit| units::convert(1.0, &unit, "%", None) == Ok(1.0))
+    }
+
     /// What to add to a refusal of its size, if letter case may be the cause.
     pub(crate) fn note_on_case(&self) -> String {
         units::note_on_case(&self.to_string()).map(|note| format!(" ({note})")).unwrap_or_default()
@@ -62,9 +73,11 @@ impl Scalar {
             (Kind::Link(_), _) => catalog
                 .value_of_word(slot, &text)
                 .ok_or_else(|| unknown(format!("name a signal of this node; {}", catalog.advice(&text)))),
-            (Kind::Whole, word) if word.starts_with("0x") => u32::from_str_radix(&word[2..], 16)
-                .map(f64::from)
-                .map_err(|_| unknown("give a whole number".to_owned())),
+            (Kind::Whole, _) if let Some(hex) = number::plain(&text).to_lowercase().strip_prefix("0x") => {
+                u32::from_str_radix(hex, 16)
+                    .map(f64::from)
+                    .map_err(|_| unknown("give a whole number".to_owned()))
+            }
             (Kind::Analog | Kind::Whole, _) => self.measure(&signal.unit, width),
         }
     }

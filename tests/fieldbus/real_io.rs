@@ -234,6 +234,7 @@ fn each_mistake_is_refused_with_its_place_and_cause() {
     let scale = "raw = [0, 27648], range = [\"0 %\", \"100 %\"]";
     let mistakes = [
         ("127.0.0.1:5502", "0.0.0.0", "no rack can be there"),
+        ("127.0.0.1:5502", "localhost2:5502", "not an IP address"),
         ("\"100 ms\"", "\"1 ms\"", "out of range"),
         ("[\"pull.tension\"]", "[\"pull.motor_speed\"]", "twice"),
         ("[\"pull.tension\"]", "[\"pull.nip_lift\"]", "cannot be left simulated"),

@@ -57,6 +57,12 @@ fn an_impossible_line_is_refused() {
     refused("span = \"6 m\"\n", "", "name = \"pull\"", &["needs the key `span`"]);
     refused("name = \"pull\"", "name = \"Lead\"", "Lead", &["used twice"]);
     refused("name = \"pull\"", "name = \"plant\"", "\"plant\"", &["reserved"]);
+    refused("name = \"pull\"", "name = \"None\"", "None", &["reserved"]);
+    let with = |keys: &str, cause| {
+        refused("span = \"6 m\"", &format!("span = \"6 m\"\n{keys} # here"), "# here", &[cause])
+    };
+    with("parameters = { stall_time = '2 s', 'Stall Time' = '3 s' }", "`stall_time` is given twice");
+    with("calibration.pace = { options = ['default', 'fast'], default = 'fast' }", "cannot be an option");
     refused("name = \"pull\"", "name = \"a/*\"", "a/*", &["letters, digits"]);
     refused("kind = \"rewind\"", "kind = \"unwind\" # here", "# here", &["must be the first section"]);
     refused(

@@ -1,7 +1,7 @@
 //! Files as people and their tools leave them, and files that are far too large.
 
 use crate::REWINDER;
-use crate::support::{Folder, edit, lineshaft};
+use crate::support::{Folder, edit, lineshaft, read};
 
 const SCENARIO: &str = r#"duration = "1 s"
 [[step]]
@@ -56,6 +56,18 @@ fn a_scenario_takes_words_and_numbers_as_typed() {
     ];
     let text = typed.iter().fold(SCENARIO.to_owned(), |text, (from, to)| edit(&text, from, to));
     assert_eq!(folder.test(REWINDER, &text, &[]).ok(), folder.test(REWINDER, SCENARIO, &[]).ok());
+}
+
+#[test]
+fn a_whole_number_may_be_hexadecimal_but_never_loses_its_sign() {
+    let test = |written: &str| {
+        let scenario = format!(
+            "duration = '0.1 s'\nset = {{ 'gluer.tune_step' = '{written}' }}\nexpect = [{{ signal = 'gluer.tune_step', is = 31 }}]"
+        );
+        Folder::new().test(&read("lines/converter/line.toml"), &scenario, &[])
+    };
+    test("0X1f").ok();
+    test("-0x1f").says(2, &["scenario.toml:2:"]);
 }
 
 #[test]

@@ -40,6 +40,21 @@ fn overshoot_is_a_share_of_the_step() {
 }
 
 #[test]
+fn a_percentage_is_a_share_however_it_is_spelt() {
+    for within in ["1.1 percent", "1.1％"] {
+        play(&format!("{RESPONSE}within = \"{within}\"\nsettles_in = \"1 s\""), &[])
+            .0
+            .says(0, &["400 N ± 4.4 N"]);
+    }
+}
+
+#[test]
+fn a_step_that_must_be_refused_must_do_something() {
+    let scenario = "duration = '1 s'\nstep = [{ at = '0 s', name = 'start', refused = 'give `reset`' }]";
+    play(scenario, &[]).0.says(2, &["scenario.toml:2:", "no action"]);
+}
+
+#[test]
 fn a_true_step_response_is_measured_as_its_trace_shows() {
     let folder = Folder::new();
     let scenario = r#"

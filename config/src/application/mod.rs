@@ -366,6 +366,10 @@ fn choice(
         let fix = format!("list 1 to {MOST_OPTIONS} different names, of letters, digits, `-` and `_`");
         return Err(source.error(options.span(), "these cannot be the options of a choice", fix));
     }
+    if names::position("default", words).is_some() {
+        let fix = "setting it goes back to the file's value; choose another word";
+        return Err(source.error(options.span(), "`default` cannot be an option", fix));
+    }
     let last = (words.len() - 1) as f64;
     let (default, last) = match (&entry.default, derived) {
         (Some(given), _) => {

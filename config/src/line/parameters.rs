@@ -29,6 +29,9 @@ pub(super) fn read(
     for (name, given) in &entries.0 {
         let refuse = |cause: &str, fix: &str| source.error(given.span(), format!("{name}: {cause}"), fix);
         let slot = find(source, catalog, name, given.span())?;
+        if values.iter().any(|(earlier, _)| *earlier == slot) {
+            return Err(refuse(&format!("`{}` is given twice", catalog[slot].name), "remove one"));
+        }
         let value = given.get_ref().for_signal(catalog, slot, Some(width));
         let value = value.map_err(|problem| refuse(&problem.cause, &problem.fix))?;
         catalog.check_write(slot, value).map_err(|why| refuse(&why, ""))?;

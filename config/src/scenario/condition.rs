@@ -258,10 +258,7 @@ impl ConditionEntry {
             Shape::Table(_) | Shape::List(_) => None,
         });
         let others = [&self.above, &self.below, &self.within].into_iter().flatten().map(Spanned::get_ref);
-        let symbol = near.chain(others).find_map(|value| match value {
-            Scalar::Text(text) => units::written(text).filter(|symbol| symbol != "%"),
-            Scalar::Number(_) | Scalar::Bit(_) => None,
-        });
+        let symbol = near.chain(others).filter(|value| !value.is_percentage()).find_map(Scalar::unit);
         Unit::of(context.directory, signal, symbol.as_deref())
     }
 }
@@ -292,7 +289,7 @@ pub(super) fn target(context: &Context<'_>, signal: Address, near: &NearEntry) -
 
 /// A percentage is a share, unless the signal is itself in percent.
 pub(super) fn tolerance(context: &Context<'_>, signal: Address, given: &Value) -> Result<Tolerance, Error> {
-    if given.get_ref().to_string().trim_end().ends_with('%') && context.directory.signal(signal).unit != "%" {
+    if given.get_ref().is_percentage() && context.directory.signal(signal).unit != "%" {
         return context.source.measure(given, "%", 0.0..=UNBOUNDED).map(Tolerance::Percent);
     }
     match context.value(signal, given)? {

@@ -258,7 +258,7 @@ fn overshoot(
     let near = subject.near.as_ref().filter(|_| condition::is_number(context, signal));
     match near.map(|near| condition::target(context, signal, near)).transpose()? {
         Some(target @ Target::Fixed(_)) => {
-            let is_share = most.get_ref().to_string().trim_end().ends_with('%');
+            let is_share = most.get_ref().is_percentage();
             let tolerance = match condition::tolerance(context, signal, most)? {
                 Tolerance::Absolute(percent) if is_share => Tolerance::Percent(percent),
                 tolerance => tolerance,

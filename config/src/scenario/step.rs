@@ -62,7 +62,7 @@ pub(super) struct StepEntry {
     /// The size of the fault.
     value: Option<Spanned<Scalar>>,
     /// Text that the reason must contain, for a step that must be refused.
-    pub(super) refused: Option<String>,
+    pub(super) refused: Option<Word>,
     /// `true` makes this step's cycle the last of the run.
     #[serde(default)]
     end: bool,
@@ -174,6 +174,7 @@ pub(super) fn read(
             "give it `set`, `command`, `recipe`, `fault`, `clear`, `force`, `release` or `end`",
         ));
     }
+    context.refuse_stray(entry.refused.iter().filter(|_| actions.is_empty()).map(Spanned::span), "action")?;
     let needs_nodes = entry.command.is_some() && entry.refused.is_none();
     Ok(Step {
         name: entry.name.as_ref().map(|name| name.get_ref().clone()),
@@ -182,7 +183,7 @@ pub(super) fn read(
         wait: entry.when.as_ref().map(wait).transpose()?,
         earliest: if needs_nodes { cycles(ACQUAINTED.min(context.duration)) } else { 0 },
         actions,
-        refused: entry.refused.clone(),
+        refused: entry.refused.clone().map(Spanned::into_inner),
         ends: entry.end,
     })
 }
@@ -257,7 +258,7 @@ fn plant_fault(context: &Context<'_>, entry: &StepEntry, name: &Word, inject: bo
         source.error(name.span(), "a fault needs a place", "add `on`, with the name of a section")
     })?;
     let Some(fault) = FAULTS.get(position) else {
-        if let Some(value) = &entry.value {
+        if let Some(value) = entry.value.as_ref().filter(|_| inject) {
             return Err(source.error(
                 value.span(),
                 format!("the fault `{}` has no size", name.get_ref()),

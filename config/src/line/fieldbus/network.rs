@@ -48,7 +48,10 @@ impl std::fmt::Display for Network {
 
 /// Reads `IP:PORT`, or an IP address alone. Names are not looked up, since a plant network has no resolver.
 pub(super) fn socket_address(source: &Source, word: &Word, usual_port: u16) -> Result<SocketAddr, Error> {
-    let text = word.get_ref().replace("localhost", "127.0.0.1");
+    let text = match word.get_ref().strip_prefix("localhost") {
+        Some(port) if port.is_empty() || port.starts_with(':') => format!("127.0.0.1{port}"),
+        _ => word.get_ref().clone(),
+    };
     text.parse().or_else(|_| text.parse().map(|host| SocketAddr::new(host, usual_port))).map_err(|_| {
         let cause = format!("`{}` is not an IP address and port", word.get_ref());
         source.error(word.span(), cause, format!("write it as \"127.0.0.1:{usual_port}\""))

@@ -21,6 +21,8 @@ use crate::source::{Error, Source};
 use crate::spanned::Spanned;
 
 const MOST_NODES: usize = 256;
+/// The last two have another meaning as a value of `line.fault_section`.
+const RESERVED: [&str; 4] = [Directory::LINE, Directory::PLANT, "none", "default"];
 const DIAMETERS: RangeInclusive<f64> = 0.005..=10.0;
 /// Beyond this frequency, in rad/s, simulating the web would crawl.
 const HIGHEST_MODE: f64 = 5000.0;
@@ -80,7 +82,7 @@ impl Reader<'_> {
         });
         let others =
             file.pls.iter().map(|pls| &pls.name).chain(file.interface.iter().map(|module| &module.name));
-        let mut taken = vec![Directory::LINE, Directory::PLANT];
+        let mut taken = Vec::from(RESERVED);
         for (count, name) in sections.chain(others).enumerate() {
             if count == MOST_NODES {
                 return refuse(
@@ -93,7 +95,9 @@ impl Reader<'_> {
                 return refuse(name, "cannot be used", fix);
             }
             match names::position(name.get_ref(), &taken) {
-                Some(0 | 1) => return refuse(name, "is reserved", "choose another"),
+                Some(position) if position < RESERVED.len() => {
+                    return refuse(name, "is reserved", "choose another");
+                }
                 Some(_) => return refuse(name, "is used twice", "give each node its own"),
                 None => taken.push(name.get_ref()),
             }
