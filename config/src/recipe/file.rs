@@ -125,7 +125,11 @@ impl Heading {
         match &own {
             Some(own) if own.get_ref() == chosen => {}
             Some(own) => text.replace_range(own.span(), &quoted(chosen)),
-            None => text.insert_str(0, &format!("name = {}\n", quoted(chosen))),
+            None => {
+                // Editors look for the schema in the first line.
+                let start = text.find('\n').filter(|_| text.starts_with("#:schema")).map_or(0, |end| end + 1);
+                text.insert_str(start, &format!("name = {}\n", quoted(chosen)));
+            }
         }
         if text.len() > MOST_BYTES {
             let cause = format!("it is larger than the {} KiB that a recipe may have", MOST_BYTES >> 10);
@@ -143,5 +147,17 @@ impl Heading {
         Err(format!(
             "a recipe's name is one line of up to {MOST_NAME_CHARS} characters, with a letter or a digit in it"
         ))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_from_the_path_goes_below_the_schema() {
+        let text = |text| Heading::read(&Source::new("slow.toml", text), None).unwrap().text;
+        assert_eq!(text("#:schema r.json\nformat = 1\n"), "#:schema r.json\nname = \"slow\"\nformat = 1\n");
+        assert_eq!(text("format = 1\n"), "name = \"slow\"\nformat = 1\n");
     }
 }
