@@ -145,6 +145,8 @@ fn a_line_past_a_limit_is_refused_in_a_few_lines() {
     );
     let listens = numbered(1025, "[[listen]]\nnode = \"line\"\nprotocol = \"modbus\"\n");
     let racks = numbered(257, "[[io]]\nname = \"r#\"\naddress = \"127.0.0.1\"\npoints = []\n");
+    let points = numbered(2001, "{ signal = 'alive', input = # },");
+    let rack = format!("[[io]]\nname = 'r'\naddress = '127.0.0.1'\npoints = [{points}]");
     for (line, application, cause) in [
         (with_rolls(5000, ""), String::new(), "the 256 that a line may have"),
         (using(1), blocks(2001), "2000 blocks at most"),
@@ -155,6 +157,7 @@ fn a_line_past_a_limit_is_refused_in_a_few_lines() {
         (format!("{REWINDER}{exchange}"), String::new(), "more than 100000 signals"),
         (format!("{REWINDER}{listens}"), String::new(), "1024 `[[listen]]` tables at most"),
         (format!("{REWINDER}{racks}"), String::new(), "256 racks at most"),
+        (format!("{REWINDER}{rack}"), String::new(), "2000 points at most"),
     ] {
         let folder = Folder::new();
         folder.write("mine.toml", format!("include = [\"roll\"]\n{application}"));

@@ -23,6 +23,8 @@ use crate::source::{Error, Source};
 use crate::spanned::Spanned;
 
 const MOST_RACKS: usize = 256;
+/// In one rack. Each is checked against all the others.
+const MOST_POINTS: usize = 2000;
 const USUAL_TIMEOUT: f64 = 0.1;
 const USUAL_DELAY: f64 = 0.01;
 /// A reading waits a cycle for the plant and another for its drive. A simulated tach is half a cycle old.
@@ -149,6 +151,10 @@ impl RackEntry {
         let address = network::socket_address(source, &self.address, 502)?;
         if address.port() == 0 || address.ip().is_unspecified() || address.ip().is_multicast() {
             return Err(source.error(self.address.span(), "no rack can be there", "give its own address"));
+        }
+        if let Some(entry) = self.points.get_ref().get(MOST_POINTS) {
+            let cause = format!("a rack has {MOST_POINTS} points at most");
+            return Err(source.error(entry.span(), cause, "remove some"));
         }
         let mut points: Vec<Point> = Vec::new();
         for entry in self.points.get_ref() {
