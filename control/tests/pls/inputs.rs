@@ -2,8 +2,10 @@
 
 use lineshaft_control::node::Request;
 use lineshaft_control::time::CYCLE;
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
 
-use crate::rig::{Random, Rig, repeated, setup};
+use crate::rig::{Rig, repeated, setup};
 
 const DWELL: &[[f64; 2]] = &[[90.0, 120.0]];
 
@@ -125,8 +127,9 @@ fn three_heads_each_follow_their_own_sensor() {
 #[test]
 fn a_dwell_just_after_the_sensor_comes_once_for_each_product() {
     for mode in ["reset", "reset-single-shot", "enable-single-shot window_on=350 window_off=10"] {
-        let mut random = Random(3);
-        let products: Vec<f64> = (1..=40).map(|i| 360.0 * f64::from(i) + 8.0 * random.next() - 4.0).collect();
+        let mut random = Pcg64::seed_from_u64(3);
+        let products: Vec<f64> =
+            (1..=40).map(|i| 360.0 * f64::from(i) + random.random_range(-4.0..4.0)).collect();
         let mut rig = sensing(&[[5.0, 6.0]], &format!("mode=group-{mode}"), &products);
         rig.set("output_2.mode=timed output_2.time=0.001");
         // Ten times as fast, so that the dwell has passed before the sensor is heard of.

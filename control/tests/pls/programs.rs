@@ -3,8 +3,10 @@
 use lineshaft_control::node::{Blueprint, Request};
 use lineshaft_control::pls::{GroupSetup, OutputSetup, PlsDesign, PlsSetup};
 use lineshaft_control::signal::{Kind, Slot};
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
 
-use crate::rig::{Random, Rig, setup};
+use crate::rig::{Rig, setup};
 
 const DWELL: &[[f64; 2]] = &[[90.0, 270.0]];
 
@@ -57,8 +59,8 @@ fn a_restart_keeps_the_setpoints_that_fit_the_retained_scale() {
 fn whatever_writes_reach_runs_and_is_restored_by_one_batch() {
     let values = [0.0, 1.0, 2.0, 3.0, 8.0, 90.0, 359.0, 1000.0, 65535.0, -5.0, 0.5, 1e15];
     for seed in 0..6 {
-        let (mut rig, mut random) = (Rig::turning(&[DWELL, DWELL], 500.0), Random(seed));
-        let mut pick = |count: usize| (random.next() * count as f64) as usize;
+        let (mut rig, mut random) = (Rig::turning(&[DWELL, DWELL], 500.0), Pcg64::seed_from_u64(seed));
+        let mut pick = |count: usize| random.random_range(0..count);
         let blueprint = rig.node.blueprint().clone();
         let families = ["group_1.", "group_2.", "output_1.", "output_2.", "input_9.", "input_10.", "add_on."];
         let open: Vec<_> = (blueprint.catalog.listed())

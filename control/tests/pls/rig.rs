@@ -16,17 +16,6 @@ pub(crate) fn setup(outputs: &[&[[f64; 2]]]) -> PlsSetup {
     PlsSetup { outputs: outputs.collect(), ..PlsSetup::default() }
 }
 
-/// A seeded generator of numbers from 0 to 1.
-pub(crate) struct Random(pub(crate) u64);
-
-impl Random {
-    pub(crate) fn next(&mut self) -> f64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        ((mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb) >> 11) as f64 / (1_u64 << 53) as f64
-    }
-}
-
 pub(crate) struct Rig {
     pub(crate) node: Node,
     pub(crate) design: PlsDesign,

@@ -4,8 +4,10 @@ use std::f64::consts::{PI, TAU};
 
 use lineshaft_control::pls::EdgeWindow;
 use lineshaft_control::time::{CYCLE, TICK};
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
 
-use crate::rig::{Random, Rig, repeated, setup, worst_error};
+use crate::rig::{Rig, repeated, setup, worst_error};
 
 const COUNT: f64 = 360.0 / 16384.0;
 
@@ -21,13 +23,13 @@ fn steady_error(rpm: f64, start: f64) -> f64 {
 
 #[test]
 fn at_constant_speed_every_edge_is_within_a_tenth_of_a_degree() {
-    let mut random = Random(1);
+    let mut random = Pcg64::seed_from_u64(1);
     // Near a whole number of counts a tick, the rounding of the count does not average out.
     let in_step = [30.0, 100.001, 300.01, 454.98].map(|counts| counts * COUNT / TICK / 6.0);
-    let any: Vec<f64> = (0..200).map(|_| 20.0 + 580.0 * random.next()).collect();
+    let any: Vec<f64> = (0..200).map(|_| random.random_range(20.0..600.0)).collect();
     let mut worst = 0.0_f64;
     for rpm in [2.0, 37.5, 600.0].into_iter().chain(in_step).chain(any) {
-        worst = worst.max(steady_error(rpm, random.next())).max(steady_error(-rpm, random.next()));
+        worst = worst.max(steady_error(rpm, random.random())).max(steady_error(-rpm, random.random()));
     }
     println!("worst edge error up to 600 rpm: {worst:.4} degree");
 }
@@ -101,10 +103,11 @@ fn short_dwell(shaft: impl Fn(f64) -> f64 + 'static) -> Rig {
 #[test]
 fn a_short_dwell_fires_once_a_turn_through_sudden_changes_of_speed() {
     for seed in 0..60 {
-        let mut random = Random(seed);
+        let mut random = Pcg64::seed_from_u64(seed);
         let sign = if seed % 2 == 0 { 1.0 } else { -1.0 };
         // Steps between standstill and 600 rpm, then half a second's crawl to a whole turn.
-        let speeds: Vec<f64> = (0..20).map(|_| (random.next() - 0.3).max(0.0) / 0.7 * 3600.0).collect();
+        let speeds: Vec<f64> =
+            (0..20).map(|_| random.random_range(-0.3..0.7_f64).max(0.0) / 0.7 * 3600.0).collect();
         let total: f64 = speeds.iter().sum::<f64>() * 0.11;
         let turns = (total / 360.0).ceil();
         let mut rig = short_dwell(move |time| {
@@ -129,10 +132,10 @@ fn a_short_dwell_fires_at_every_pass_of_a_swinging_shaft() {
 #[test]
 fn dither_at_rest_on_a_setpoint_does_not_repeat_it() {
     for seed in 0..80 {
-        let mut random = Random(seed);
+        let mut random = Pcg64::seed_from_u64(seed);
         let sign = if seed % 2 == 0 { 1.0 } else { -1.0 };
-        let rest = 180.0 + (12.0 * random.next() - 4.0) * COUNT;
-        let noise: Vec<f64> = (0..1500).map(|_| (4.0 * random.next() - 2.0) * COUNT).collect();
+        let rest = 180.0 + random.random_range(-4.0..8.0) * COUNT;
+        let noise: Vec<f64> = (0..1500).map(|_| random.random_range(-2.0..2.0) * COUNT).collect();
         let mut rig = short_dwell(move |time| {
             let eased = |from: f64| (1.0 - (PI * (time - from).clamp(0.0, 1.0)).cos()) / 2.0;
             let dither = noise[(time / TICK).round() as usize];
@@ -172,9 +175,9 @@ fn tuning_while_running_neither_loses_nor_repeats_a_dwell() {
 
 #[test]
 fn lost_frames_from_the_plant_do_not_move_an_edge() {
-    let (mut rig, mut random) = (Rig::turning(&[&[[90.0, 91.0]]], 600.0), Random(7));
+    let (mut rig, mut random) = (Rig::turning(&[&[[90.0, 91.0]]], 600.0), Pcg64::seed_from_u64(7));
     while rig.now() < 3.0 - 3.0 * CYCLE {
-        rig.connected = rig.now() < 0.1 || random.next() > 0.3;
+        rig.connected = rig.now() < 0.1 || random.random_bool(0.7);
         rig.step();
     }
     rig.expect(1, &repeated(&[90.0, 91.0], 30));

@@ -1,6 +1,8 @@
 //! The state machine, and its control and status words.
 
 use lineshaft_control::profidrive::{Motion, Ramp, Response};
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
 
 use crate::rig::Rig;
 
@@ -238,19 +240,17 @@ fn a_silent_host_gets_the_response_that_is_set() {
 #[test]
 fn no_sequence_runs_the_drive_without_an_off_command_since_it_last_stopped_by_force() {
     let words = [0x0000, 0x047E, 0x047F, 0x047F, 0x04FF, 0x0477, 0x047D, 0x047B, 0x007F, 0x040F];
-    let (mut rig, mut seed, mut armed) = (Rig::fieldbus(), 1_u32, false);
+    let (mut rig, mut random, mut armed) = (Rig::fieldbus(), Pcg64::seed_from_u64(1), false);
     rig.set("fieldbus_reference", 1000.0);
-    for _ in 0..20_000 {
-        seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        let pick = (seed >> 16) as usize;
-        if pick.is_multiple_of(13) {
+    for round in 0..20_000 {
+        if random.random_ratio(1, 13) {
             rig.set("fault", 1.0);
         }
-        let (word, faulted) = (words[pick % words.len()], rig.get("fault") != 0.0);
+        let (word, faulted) = (words[random.random_range(0..words.len())], rig.get("fault") != 0.0);
         rig.command(word);
         let forced_stop = faulted || word & 0x0406 != 0x0406;
         armed = word & 1 == 0 || armed && !forced_stop;
-        assert!(armed && !faulted || rig.demand().motion != Motion::Run, "seed {seed}");
+        assert!(armed && !faulted || rig.demand().motion != Motion::Run, "round {round}");
     }
     assert!(rig.count(|demand| demand.motion == Motion::Run) > 1000);
 }
