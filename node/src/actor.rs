@@ -253,7 +253,10 @@ impl Handler<Serve> for NodeActor {
         if let (Ok(_), Some(cause), Some((_, announced))) = (&reply, cause, &mut self.orders) {
             announced.add(cause);
         }
-        self.show();
+        // Status asks this of every node, and copying the table would cost more than the answer.
+        if !matches!(request, Request::Health) {
+            self.show();
+        }
         Some(reply)
     }
 }

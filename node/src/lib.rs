@@ -13,6 +13,8 @@ mod membership;
 mod service;
 mod tap;
 pub mod telemetry;
+#[cfg(test)]
+mod tests;
 mod wire;
 
 pub use bus::{Bus, LineId, Router, Tls, use_one_link_thread};

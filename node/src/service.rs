@@ -10,7 +10,7 @@ use lineshaft_proto::node_reply::Kind as ReplyKind;
 use lineshaft_proto::node_request::Kind as RequestKind;
 use lineshaft_proto::{NodeReply, NodeRequest, Reading};
 use prost::Message;
-use tokio::sync::mpsc;
+use tokio::sync::{Semaphore, mpsc};
 use zenoh::Wait;
 use zenoh::query::{Query, Queryable};
 
@@ -24,6 +24,9 @@ pub(crate) const REQUEST: &str = "request";
 
 /// Requests beyond this many waiting are dropped, which their askers see as no answer.
 const MOST_WAITING: usize = 256;
+/// A paced actor reads its mail once a cycle, so requests that went one by one would each cost the next a cycle.
+/// This many cannot hold up a scan, and fit the mailbox, which keeps them in order.
+const MOST_IN_MAILBOX: usize = 8;
 
 /// Serves the node `name` until the result is dropped.
 pub(crate) fn start(
@@ -34,18 +37,8 @@ pub(crate) fn start(
     snapshot: Arc<Mutex<Snapshot>>,
     vitals: Arc<Vitals>,
 ) -> Result<Queryable<()>, Error> {
-    let (sender, mut waiting) = mpsc::channel::<(Query, Serve, Option<RequestSpan>)>(MOST_WAITING);
-    runtime.spawn(async move {
-        while let Some((query, serve, span)) = waiting.recv().await {
-            let reply = actor.send(serve).await.ok().flatten();
-            if let Some(span) = span {
-                span.end(reply.as_ref());
-            }
-            if let Some(reply) = reply {
-                reply_to(&query, wire::reply_to_wire(reply));
-            }
-        }
-    });
+    let (sender, waiting) = mpsc::channel(MOST_WAITING);
+    runtime.spawn(forward(waiting, actor));
     let node = name.to_owned();
     let queryable = bus.session().declare_queryable(bus.keys.service(name, REQUEST)).callback(move |query| {
         let request = query
@@ -69,6 +62,25 @@ pub(crate) fn start(
         }
     });
     Ok(queryable.wait()?)
+}
+
+async fn forward(mut waiting: mpsc::Receiver<(Query, Serve, Option<RequestSpan>)>, actor: Addr<NodeActor>) {
+    let places = Arc::new(Semaphore::new(MOST_IN_MAILBOX));
+    while let Ok(place) = Arc::clone(&places).acquire_owned().await
+        && let Some((query, serve, span)) = waiting.recv().await
+    {
+        let serving = actor.send(serve);
+        tokio::spawn(async move {
+            let reply = serving.await.ok().flatten();
+            if let Some(span) = span {
+                span.end(reply.as_ref());
+            }
+            if let Some(reply) = reply {
+                reply_to(&query, wire::reply_to_wire(reply));
+            }
+            drop(place);
+        });
+    }
 }
 
 fn read(snapshot: &Mutex<Snapshot>, vitals: &Vitals, slots: &[u32]) -> ReplyKind {
