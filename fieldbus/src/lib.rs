@@ -8,12 +8,14 @@ pub mod egd;
 pub mod enip;
 mod map;
 pub mod modbus;
-pub mod pccc;
+mod pccc;
 mod port;
 pub mod profibus;
 pub mod remote;
 mod station;
 pub mod tcp;
+#[cfg(test)]
+mod testing;
 
 pub use map::MapRow;
 pub use port::{

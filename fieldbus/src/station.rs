@@ -5,6 +5,7 @@ use std::sync::Arc;
 use lineshaft_config::line::Design;
 use lineshaft_config::{Address, Directory, Line};
 use lineshaft_control::node::Blueprint;
+use lineshaft_control::signal::Kind;
 
 /// A node within its line.
 #[derive(Debug, Clone)]
@@ -55,6 +56,16 @@ impl Station {
     pub(crate) fn find_on(&self, node: usize, name: &str) -> Option<Address> {
         let catalog = &self.directory.nodes().get(node)?.catalog;
         catalog.find(name).filter(|slot| catalog[*slot].is_listed()).map(|slot| Address { node, slot })
+    }
+
+    pub(crate) fn is_link(&self, address: Address) -> bool {
+        matches!(self.directory.signal(address).kind, Kind::Link(_))
+    }
+
+    /// The group and the index of a signal's parameter number.
+    pub(crate) fn number(&self, address: Address) -> Option<(char, u32)> {
+        let number = self.directory.signal(address).number?;
+        Some((number.group(), number.to_string()[1..].parse().ok()?))
     }
 
     /// The value that a client means by a 32-bit float: 0.1 and not 0.100000001, and a signal's limit itself

@@ -2,7 +2,8 @@ use lineshaft_config::line::fieldbus::WordOrder;
 
 use super::session::{Session, frame_length};
 use crate::enip::conversation::Answer;
-use crate::pccc::tests::{Memory, bytes, now};
+use crate::pccc::tests::Memory;
+use crate::testing::{bytes, now};
 
 const CONTEXT: &str = "00040005 00000000 00000000 000000AB";
 

@@ -4,9 +4,9 @@ use std::sync::mpsc;
 use std::time::Duration;
 
 use lineshaft_config::line::fieldbus::Egd;
-use lineshaft_config::{Line, Source};
 
 use super::*;
+use crate::testing::{bytes, converter_with};
 
 const EXCHANGE: &str = r#"
 [[exchange]]
@@ -24,15 +24,14 @@ types = { a = "BOOL", b = "BOOL", c = "INT" }
 const DATA: &str = "02feff0000c03f";
 
 fn exchange() -> Egd {
-    let text = include_str!("../../../lines/converter/line.toml").to_owned() + EXCHANGE;
-    Line::parse(Source::new("line.toml", text)).unwrap().fieldbuses.egd.remove(0)
+    converter_with(EXCHANGE).fieldbuses.egd.remove(0)
 }
 
 fn datagram(request_id: u16, signature: u8, data: &str) -> Vec<u8> {
     let id = request_id.swap_bytes();
     let text =
         format!("0d01{id:04x} 0a000001 07000000 10000000 20000000 00000000 {signature:02x}000000 00000000");
-    hex::decode(text.replace(' ', "") + data).unwrap()
+    bytes(&(text + data))
 }
 
 /// The values that are taken from `datagrams`, and the counters after them.

@@ -39,11 +39,10 @@ fn ipv4(address: SocketAddr) -> io::Result<SocketAddrV4> {
 }
 
 fn bind_both(address: SocketAddrV4) -> io::Result<(TcpListener, UdpSocket)> {
-    let tcp = std::net::TcpListener::bind(address)?;
+    let tcp = tcp::bind(address.into())?;
     let udp = std::net::UdpSocket::bind(tcp.local_addr()?)?;
-    tcp.set_nonblocking(true)?;
     udp.set_nonblocking(true)?;
-    Ok((TcpListener::from_std(tcp)?, UdpSocket::from_std(udp)?))
+    Ok((tcp, UdpSocket::from_std(udp)?))
 }
 
 impl Sockets {

@@ -128,14 +128,14 @@ impl Builder<'_> {
         self.put_words(200, INPUT_WORDS);
         self.put_longs(300, "", AC_SETTINGS);
         for (slot, signal) in station.blueprint().catalog.listed() {
-            let Some(number) = signal.number else { continue };
-            let index = number.to_string()[1..].parse().ok().filter(|index| *index < MOST_IN_GROUP);
-            let base = GROUPS.iter().find(|(group, _)| *group == number.group());
-            let Some((index, (_, base))) = index.zip(base) else { continue };
             let address = Address { node: station.node, slot };
+            let Some((group, index)) = station.number(address) else { continue };
+            let index = u16::try_from(index).ok().filter(|index| *index < MOST_IN_GROUP);
+            let base = GROUPS.iter().find(|(letter, _)| *letter == group);
+            let Some((index, (_, base))) = index.zip(base) else { continue };
             self.put(base + 2 * index, Some(address), Real);
             self.map.sources.insert(address, base + 2 * index);
-            if number.group() == 'D' && signal.kind == Kind::Bit {
+            if group == 'D' && signal.kind == Kind::Bit {
                 self.map.coils.insert(index, Coil::Signal(address));
             }
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use lineshaft_config::Address;
 use lineshaft_config::line::fieldbus::WordOrder;
-use lineshaft_control::signal::{Kind, Slot};
+use lineshaft_control::signal::Slot;
 
 use crate::{MapRow, Station};
 
@@ -77,7 +77,7 @@ impl Map {
         match cell.format {
             Format::Int | Format::Uint => [value as i64 as u16, 0],
             Format::Dint | Format::Udint => order.split(value as i64 as u32),
-            Format::Real if is_link(station, cell) => {
+            Format::Real if station.is_link(cell.signal) => {
                 let source = Address { slot: Slot::from_link(value), ..cell.signal };
                 order.split(self.sources.get(&source).map_or(NO_REGISTER, |at| f32::from(*at)).to_bits())
             }
@@ -99,7 +99,7 @@ impl Map {
             Format::Uint => words[0].into(),
             Format::Dint => long().cast_signed().into(),
             Format::Udint => long().into(),
-            Format::Real if is_link(station, cell) => {
+            Format::Real if station.is_link(cell.signal) => {
                 let wanted = Some(f32::from_bits(long())).filter(|wanted| *wanted != NO_REGISTER)?;
                 let source = self.sources.iter().find(|(_, at)| f32::from(**at) == wanted);
                 source.map_or(f64::NAN, |(source, _)| source.slot.as_link())
@@ -115,7 +115,7 @@ impl Map {
             let format = format!("{:?}", cell.format).to_uppercase();
             let row = MapRow::new("register", at, &format, directory, cell.signal);
             let values = || "the register of the source".to_owned();
-            if is_link(station, *cell) { MapRow { values: values(), ..row } } else { row }
+            if station.is_link(cell.signal) { MapRow { values: values(), ..row } } else { row }
         };
         let coil = |(at, coil): (&u16, &Coil)| match *coil {
             Coil::Signal(signal) | Coil::BitOf(Cell { signal, .. }, _) => {
@@ -132,8 +132,4 @@ impl Map {
         let command = std::iter::once(station.command_row("register", COMMAND));
         command.chain(self.registers.iter().map(register)).chain(self.coils.iter().map(coil)).collect()
     }
-}
-
-fn is_link(station: &Station, cell: Cell) -> bool {
-    matches!(station.directory.signal(cell.signal).kind, Kind::Link(_))
 }

@@ -7,16 +7,13 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 use super::*;
 use crate::port::tests::{CONVERTER, port_on};
+use crate::testing::bytes;
 use crate::{Bench, Port, Station};
 
 struct Rig {
     port: Port,
     bench: Arc<Bench>,
     server: Server,
-}
-
-fn bytes(text: &str) -> Vec<u8> {
-    hex::decode(text.replace(' ', "")).unwrap()
 }
 
 impl Rig {

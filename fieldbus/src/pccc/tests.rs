@@ -1,23 +1,11 @@
 //! Commands and replies written out from the protocol's description.
 
 use std::sync::Mutex;
-use std::task::{Context, Poll, Waker};
 
 use lineshaft_config::line::fieldbus::WordOrder;
 
 use super::*;
-
-pub(crate) fn bytes(text: &str) -> Vec<u8> {
-    hex::decode(text.replace(' ', "")).unwrap()
-}
-
-/// The result of a future that never waits.
-pub(crate) fn now<T>(future: impl Future<Output = T>) -> T {
-    match std::pin::pin!(future).poll(&mut Context::from_waker(Waker::noop())) {
-        Poll::Ready(result) => result,
-        Poll::Pending => panic!("it waits"),
-    }
-}
+use crate::testing::{bytes, now};
 
 /// N61, F9 and A10, which all show the same 2000 bytes. Each byte starts as its offset.
 pub(crate) struct Memory(Mutex<Vec<u8>>);

@@ -3,17 +3,16 @@
 use std::sync::LazyLock;
 use std::time::Duration;
 
+use lineshaft_config::Line;
 use lineshaft_config::line::fieldbus::{LossAction, Protocol};
-use lineshaft_config::{Line, Source};
 
 use super::*;
+use crate::testing::converter_with;
 
 const RUN: u16 = 4;
 const STOP: u16 = 6;
 
-pub(crate) static CONVERTER: LazyLock<Line> = LazyLock::new(|| {
-    Line::parse(Source::new("line.toml", include_str!("../../../lines/converter/line.toml"))).unwrap()
-});
+pub(crate) static CONVERTER: LazyLock<Line> = LazyLock::new(|| converter_with(""));
 
 /// A writable port on a node of the converter, with `change` made to its settings.
 pub(crate) fn port_on(node: &str, change: impl FnOnce(&mut Listen)) -> (Port, Arc<Bench>) {

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::slave::Effect;
 use super::*;
+use crate::testing::bytes;
 
 /// Locked, with a watchdog of 300 ms, in group 1.
 const PARAMETERS: &str = "88 1E 01 00 9500 01";
@@ -14,10 +15,6 @@ struct Rig {
     now: Duration,
     master: u8,
     count_bit: u8,
-}
-
-fn bytes(text: &str) -> Vec<u8> {
-    hex::decode(text.replace(' ', "")).unwrap()
 }
 
 impl Rig {

@@ -4,7 +4,6 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use lineshaft_config::line::fieldbus::Rack;
-use lineshaft_config::{Line, Source};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpListener;
 
@@ -12,6 +11,7 @@ use super::Link;
 use super::image::Image;
 use super::round::{Run, Words};
 use crate::modbus::{Reply, Request, Table};
+use crate::testing::{bytes, converter_with};
 
 const IO: &str = r#"
 [[io]]
@@ -39,12 +39,7 @@ const LIVE: &str = "10 0000 0005 0a ff06 047f 0201 42c8 0000";
 const SAFE: &str = "10 0000 0005 0a 0000 047e 0000 0000 0000";
 
 fn rack() -> Rack {
-    let text = include_str!("../../../lines/converter/line.toml").to_owned() + IO;
-    Line::parse(Source::new("line.toml", text)).unwrap().fieldbuses.racks.remove(0)
-}
-
-fn bytes(text: &str) -> Vec<u8> {
-    hex::decode(text.replace(' ', "")).unwrap()
+    converter_with(IO).fieldbuses.racks.remove(0)
 }
 
 fn requests(rack: &Rack, outputs: &Words) -> Vec<Vec<u8>> {

@@ -1,7 +1,6 @@
 //! A drive's vendor class, in which each numbered parameter is an instance.
 
 use lineshaft_config::Address;
-use lineshaft_control::signal::Kind;
 
 use crate::enip::conversation::Client;
 use crate::enip::message::{Attribute, Status};
@@ -26,17 +25,13 @@ pub(super) fn find(station: &Station, instance: u32) -> Option<Address> {
 }
 
 fn instance(station: &Station, address: Address) -> Option<u32> {
-    let (group, index) = numbers::number(station, address).filter(|(_, index)| *index < SPAN)?;
+    let (group, index) = station.number(address).filter(|(_, index)| *index < SPAN)?;
     Some((GROUPS.iter().position(|known| *known == group)? as u32 + 1) * SPAN + index)
-}
-
-fn is_link(station: &Station, address: Address) -> bool {
-    matches!(station.directory.signal(address).kind, Kind::Link(_))
 }
 
 /// A link shows the instance of its source, since a slot means nothing outside this release.
 fn shown(station: &Station, address: Address, value: f64) -> f64 {
-    if is_link(station, address) {
+    if station.is_link(address) {
         instance(station, numbers::source(address, value)).map_or(0.0, f64::from)
     } else {
         value
@@ -73,7 +68,7 @@ pub(super) async fn set(client: &Client, attribute: Attribute, data: &[u8]) -> R
         _ => return Err(Status::NoSuchAttribute),
     }
     let mut value = station.real(address, f32::from_le_bytes([data[0], data[1], data[2], data[3]]));
-    if is_link(station, address) {
+    if station.is_link(address) {
         let unknown =
             || Refused::Invalid(format!("{}: {value} is no instance", station.directory.name(address)));
         let source = find(station, value as u32).filter(|_| value.fract() == 0.0).ok_or_else(unknown);

@@ -18,7 +18,8 @@ use super::router::Objects;
 use super::session::Session;
 use super::*;
 use crate::enip::conversation::Answer;
-use crate::pccc::tests::{Memory, bytes, now};
+use crate::pccc::tests::Memory;
+use crate::testing::{bytes, now};
 
 const DEVICE: SocketAddrV4 = SocketAddrV4::new(Ipv4Addr::new(10, 0, 0, 2), 44818);
 const PLC: Ipv4Addr = Ipv4Addr::new(10, 0, 0, 1);

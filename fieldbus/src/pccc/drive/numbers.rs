@@ -21,12 +21,6 @@ pub(crate) fn numbered(station: &Station, group: char, index: u32) -> Option<Add
     station.find(&Number::new(group, index).to_string())
 }
 
-/// The group and the index of a signal's number.
-pub(crate) fn number(station: &Station, address: Address) -> Option<(char, u32)> {
-    let number = station.directory.signal(address).number?;
-    Some((number.group(), number.to_string()[1..].parse().ok()?))
-}
-
 /// The signal that the link at `link` points to while it has this `value`.
 pub(crate) fn source(link: Address, value: f64) -> Address {
     Address { slot: Slot::from_link(value), ..link }
@@ -35,14 +29,14 @@ pub(crate) fn source(link: Address, value: f64) -> Address {
 /// The word for the `value` of the setting at `address`.
 pub(crate) fn reference(station: &Station, address: Address, value: f64) -> u16 {
     let word = match &station.directory.signal(address).kind {
-        Kind::Link(_) => number(station, source(address, value)).and_then(|(group, index)| {
+        Kind::Link(_) => station.number(source(address, value)).and_then(|(group, index)| {
             let table =
                 TABLES.iter().position(|known| *known == group).filter(|_| index >> INDEX_BITS == 0)?;
             Some((table as u32 + 1) << INDEX_BITS | index)
         }),
         Kind::Choice(options) => {
             let option = options.get(value as usize).and_then(|name| station.find(&format!("option.{name}")));
-            option.and_then(|option| number(station, option)).map(|(_, index)| FIRST_OPTION + index)
+            option.and_then(|option| station.number(option)).map(|(_, index)| FIRST_OPTION + index)
         }
         Kind::Bit | Kind::Whole | Kind::Analog => Some(value as u32),
     };

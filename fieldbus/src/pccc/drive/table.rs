@@ -101,7 +101,7 @@ fn group(station: &Station, letter: char, least_length: u32) -> Vec<Option<Addre
     let mut places = vec![None; least_length as usize];
     for (slot, _) in station.blueprint().catalog.listed() {
         let address = Address { node: station.node, slot };
-        if let Some((_, index)) = numbers::number(station, address).filter(|(group, _)| *group == letter) {
+        if let Some((_, index)) = station.number(address).filter(|(group, _)| *group == letter) {
             places.resize(places.len().max(index as usize + 1), None);
             places[index as usize].get_or_insert(address);
         }
