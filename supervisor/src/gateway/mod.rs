@@ -1,6 +1,5 @@
 //! Joins fieldbuses to nodes. Each port is served by the process that hosts its node.
 
-mod allen_bradley;
 mod egd;
 mod reach;
 mod status;
@@ -11,10 +10,10 @@ use std::sync::Arc;
 
 use lineshaft_config::line::fieldbus::{Egd, Endpoint, Listen, Protocol};
 use lineshaft_fieldbus::remote::Link;
-use lineshaft_fieldbus::{MapRow, Port, Station, modbus, profibus, tcp};
+use lineshaft_fieldbus::{MapRow, Port, Station, csp, enip, modbus, profibus, tcp};
 use lineshaft_node::Tap;
+use tokio::net::TcpListener;
 
-pub use self::allen_bradley::eds;
 pub use self::egd::{egd_map, egd_slots};
 use self::reach::Gate;
 pub(crate) use self::reach::is_client;
@@ -26,10 +25,17 @@ use crate::{Api, Nodes};
 pub fn map(station: &Station, protocol: Protocol) -> Result<Vec<MapRow>, String> {
     protocol.check(&station.design)?;
     match protocol {
-        Protocol::EthernetIp | Protocol::Csp => Ok(allen_bradley::map(station, protocol)),
+        Protocol::EthernetIp => Ok(enip::map(station)),
+        Protocol::Csp => Ok(csp::map(station)),
         Protocol::Modbus => Ok(modbus::Map::of(station).rows(station)),
         Protocol::Profibus => Ok(profibus::rows(station)),
     }
+}
+
+/// The text of a node's EDS file.
+pub fn eds(station: &Station) -> Result<String, String> {
+    Protocol::EthernetIp.check(&station.design)?;
+    Ok(enip::eds(station))
 }
 
 /// Shows `links` in status as ports of the plant, and returns a line that describes each. It must be called
@@ -42,8 +48,9 @@ pub fn show_racks(nodes: &Arc<Nodes>, links: &[Arc<Link>]) -> Vec<String> {
 }
 
 enum Opened {
-    AllenBradley(allen_bradley::Server),
-    Modbus(tokio::net::TcpListener),
+    EthernetIp(enip::Sockets),
+    Csp(TcpListener),
+    Modbus(TcpListener),
     Profibus(profibus::Server),
 }
 
@@ -58,15 +65,19 @@ impl Gateway {
     /// Opens a port, which answers nobody yet.
     pub fn open(&mut self, station: Station, mut listen: Listen) -> io::Result<()> {
         let opened = match (listen.protocol, &listen.endpoint) {
-            (Protocol::EthernetIp | Protocol::Csp, &Endpoint::Socket(address)) => {
-                let server = allen_bradley::Server::bind(&listen, address)?;
-                listen.endpoint = Endpoint::Socket(server.address()?);
-                Opened::AllenBradley(server)
+            (Protocol::EthernetIp, &Endpoint::Socket(address)) => {
+                let sockets = enip::Sockets::bind(address, listen.io_port)?;
+                listen.endpoint = Endpoint::Socket(sockets.address());
+                Opened::EthernetIp(sockets)
             }
-            (Protocol::Modbus, &Endpoint::Socket(address)) => {
+            (Protocol::Csp | Protocol::Modbus, &Endpoint::Socket(address)) => {
                 let listener = tcp::bind(address)?;
                 listen.endpoint = Endpoint::Socket(listener.local_addr()?);
-                Opened::Modbus(listener)
+                if listen.protocol == Protocol::Csp {
+                    Opened::Csp(listener)
+                } else {
+                    Opened::Modbus(listener)
+                }
             }
             (Protocol::Profibus, Endpoint::Serial(serial)) => {
                 Opened::Profibus(profibus::Server::open(serial)?)
@@ -86,7 +97,16 @@ impl Gateway {
     /// by their position in the directory.
     pub fn start(self, apis: &[Api], taps: &BTreeMap<usize, Tap>) -> Vec<String> {
         let mut shown: BTreeMap<usize, Vec<Shown>> = BTreeMap::new();
-        let mut activities = allen_bradley::Activities::default();
+        // By node, since all the ports of a drive answer for the same two timeout bits.
+        let mut activities: BTreeMap<usize, enip::Activity> = BTreeMap::new();
+        let mut activity_of = |port: &Port| {
+            let first = || {
+                let activity = enip::Activity::default();
+                tokio::spawn(activity.clone().show(port.clone()));
+                activity
+            };
+            activities.entry(port.station().node).or_insert_with(first).clone()
+        };
         for (station, listen, opened) in self.servers {
             let Some(api) = apis.iter().find(|api| api.node == station.node) else { continue };
             let gate = Gate::new(api.clone(), taps.clone(), &listen);
@@ -94,9 +114,8 @@ impl Gateway {
             shown.entry(api.node).or_default().push(Shown::server(&port));
             tokio::spawn(port.clone().watch());
             match opened {
-                Opened::AllenBradley(server) => {
-                    tokio::spawn(server.serve(port.clone(), activities.of(&port)))
-                }
+                Opened::EthernetIp(sockets) => tokio::spawn(sockets.serve(port.clone(), activity_of(&port))),
+                Opened::Csp(listener) => tokio::spawn(csp::serve(listener, port.clone(), activity_of(&port))),
                 Opened::Modbus(listener) => tokio::spawn(modbus::Server::new(port).serve(listener)),
                 Opened::Profibus(server) => tokio::spawn(server.serve(port)),
             };
