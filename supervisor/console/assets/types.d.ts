@@ -19,7 +19,6 @@ interface Description {
 
 interface Machine {
   name: string;
-  width: number;
   sections: Section[];
 }
 
@@ -49,7 +48,6 @@ interface PlantFault {
 interface LineNode {
   name: string;
   first: number;
-  commands: string[];
   signals: Signal[];
   design: { kind: "plant" | "supervisor" | "interface" } | DriveDesign | PlsDesign;
 }

@@ -30,7 +30,6 @@ struct Node<'a> {
     name: &'a str,
     /// The id of the signal in its slot 0.
     first: usize,
-    commands: &'a [&'static str],
     /// By slot.
     signals: Vec<Signal<'a>>,
     design: Value,
@@ -67,7 +66,6 @@ pub(super) fn to_json(console: &Console) -> Result<Vec<u8>, Status> {
         Node {
             name: &blueprint.name,
             first: ids.start,
-            commands: &blueprint.commands,
             signals: (0..ids.len() as u32)
                 .map(|slot| signal(nodes, Address { node, slot: Slot(slot) }))
                 .collect(),
@@ -178,5 +176,5 @@ fn machine(machine: &Machine) -> Value {
             "helpers": section.helpers.iter().map(|helper| &helper.name).collect::<Vec<_>>(),
         })
     });
-    json!({ "name": machine.name, "width": machine.web.width, "sections": sections.collect::<Value>() })
+    json!({ "name": machine.name, "sections": sections.collect::<Value>() })
 }

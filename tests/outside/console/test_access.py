@@ -138,6 +138,15 @@ def test_a_bad_call_is_refused_with_its_cause(run_line):
         assert answer[0] == status and cause in answer[1], answer
 
 
+def test_a_page_may_poll_every_signal_of_the_line_but_no_more(run_line):
+    line = run_line("rewinder")
+    description = json.loads(post(line, "description", {})[1])
+    ids = list(range(sum(len(node["signals"]) for node in description["nodes"])))
+    live = {"edition": description["edition"], "pens": [], "after": 0}
+    assert len(json.loads(post(line, "live", live | {"signals": ids})[1])["values"]) == len(ids) > 4096
+    assert post(line, "live", live | {"signals": [*ids, 0]})[0] == 400
+
+
 def test_it_listens_beyond_loopback_only_when_secured(binary, root, tmp_path):
     options = ["--state", tmp_path, "--grpc", "127.0.0.1:0", "--http", "192.0.2.1:0"]
     ended = subprocess.run(

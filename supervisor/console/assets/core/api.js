@@ -5,7 +5,7 @@ const TOKEN = "lineshaft.token";
 const PATIENCE = 30_000;
 
 /** The supervisor said no. */
-export class Refusal extends Error {
+class Refusal extends Error {
   /** @param {string} why @param {number} status */
   constructor(why, status) {
     super(why);

@@ -9,8 +9,6 @@ import { editor, forcedBadge, signalName } from "../widgets/editor.js";
 import { badge, empty, hint, panel, readout, row, select, table } from "../widgets/layout.js";
 
 const PAGE = 50;
-/** A poll takes no more than 4096 signals. */
-const MOST_COMPARED = 3800;
 
 /** @param {Signal} signal */
 const isKept = ({ access }) => access === "live" || access === "stopped";
@@ -64,11 +62,10 @@ export function parametersTab(node) {
   const changed = h("input", { type: "checkbox", onchange: filter });
   filter();
   const wanted = () => {
-    const all = changed.checked ? found.slice(0, MOST_COMPARED).filter(differs) : found;
-    const uncompared = changed.checked ? Math.max(0, found.length - MOST_COMPARED) : 0;
-    return { slots: all.slice(0, most).map((signal) => signal.id - node.first), count: all.length, uncompared };
+    const all = changed.checked ? found.filter(differs) : found;
+    return { slots: all.slice(0, most).map((signal) => signal.id - node.first), count: all.length };
   };
-  const list = region(h("div", { class: "parameters stack" }), wanted, ({ slots, count, uncompared }) => [
+  const list = region(h("div", { class: "parameters stack" }), wanted, ({ slots, count }) => [
     count === 0
       ? empty(changed.checked ? "No such setting differs from its default." : "No signal matches.")
       : table(
@@ -80,7 +77,6 @@ export function parametersTab(node) {
         button("Show more", () => (most += 2 * PAGE)),
         hint(`${slots.length} of ${count}`),
       ),
-    uncompared > 0 && hint(`${uncompared} more settings were not compared. Search to narrow the list.`),
   ]);
   return panel(
     `Parameters of ${node.name}`,

@@ -16,11 +16,8 @@ const inView = ({ view: [from, to] }, { times }) =>
 /** @param {Plots} plots @param {Rows} rows @param {(signal: Signal) => Content} [tools] */
 export function readings(plots, rows, tools) {
   const cells = plots.signals.map((signal, position) => {
-    const at = (/** @type {number | undefined} */ time) => {
-      return time === undefined
-        ? undefined
-        : rows.columns[position][rows.times.findLastIndex((earlier) => earlier <= time)];
-    };
+    const at = (/** @type {number | undefined} */ time) =>
+      time === undefined ? undefined : rows.columns[position][rows.times.findLastIndex((earlier) => earlier <= time)];
     const extreme = (/** @type {(...values: number[]) => number} */ pick) => () => {
       const values = inView(plots, rows)
         .map((row) => rows.columns[position][row])

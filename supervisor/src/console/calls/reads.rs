@@ -19,7 +19,6 @@ use crate::console::json::{self, Answer, Call, answer};
 use crate::console::{Console, description};
 use crate::nodes::LINE;
 
-const MOST_SIGNALS: usize = 4096;
 const MOST_PENS: usize = 16;
 
 /// Who the caller is. Having no token yet is no failure.
@@ -70,12 +69,13 @@ pub(super) async fn live(console: State, Call(_, wanted): Call<Wanted>) -> Answe
 }
 
 fn sample(console: &Console, Wanted { signals, pens, after, .. }: &Wanted) -> Result<Live, Status> {
-    if signals.len() > MOST_SIGNALS || pens.len() > MOST_PENS {
-        let limits = format!("a call takes {MOST_SIGNALS} signals and {MOST_PENS} pens at most");
-        return Err(Status::invalid_argument(limits));
-    }
     let (status_version, events_version) = (console.overview.version(), console.alarms.version());
     let samples = console.sampler.samples();
+    // A page whose poll is refused loses its link and its stop buttons, so it may ask for all that there is.
+    if signals.len() > samples.values.len() || pens.len() > MOST_PENS {
+        let limits = format!("a call takes each signal once, and {MOST_PENS} pens at most");
+        return Err(Status::invalid_argument(limits));
+    }
     if signals.iter().chain(pens).any(|id| *id >= samples.values.len()) {
         return Err(Status::not_found("the line has no such signal"));
     }
