@@ -5,7 +5,7 @@ use lineshaft_config::{Address, Source};
 use tonic::Status;
 
 use crate::Keeper;
-use crate::settings::{self, Change};
+use crate::settings::{self, Change, Unapplied};
 use crate::store::StoredValue;
 
 fn text(stored: &StoredValue) -> String {
@@ -46,16 +46,12 @@ impl Keeper {
         let retained = self.settings.retained().await;
         let mut changes = Vec::new();
         for node in nodes.controllers() {
-            let settings = nodes.directory.nodes()[node]
-                .catalog
-                .listed()
-                .filter(|(_, signal)| signal.access.is_retained());
-            let all: Vec<Change> = settings
-                .map(|(slot, signal)| {
-                    let (address, given) = (Address { node, slot }, wanted.get(&Address { node, slot }));
-                    Change { address, value: *given.unwrap_or(&signal.default), to_default: given.is_none() }
-                })
-                .collect();
+            let change = |address: Address| {
+                let given = wanted.get(&address);
+                let value = *given.unwrap_or(&nodes.directory.signal(address).default);
+                Change { address, value, to_default: given.is_none() }
+            };
+            let all: Vec<Change> = nodes.settings(node).map(change).collect();
             let differs =
                 |change: &Change| wanted.get(&change.address) != retained.values.get(&change.address);
             // A limit switch erases the setpoints that a write leaves out when their scale changes, so it
@@ -64,7 +60,7 @@ impl Keeper {
             changes.extend(all.into_iter().filter(|change| whole || differs(change)));
         }
         let records = recipes.map(|recipes| shelf.restoring(recipes, applied_recipe)).unwrap_or_default();
-        self.write_with_recipes(&mut shelf, &changes, records).await?;
+        self.write_with_recipes(&mut shelf, &changes, records, Unapplied::Forget).await?;
         let with_old = changes.into_iter().map(|change| (change, retained.value(nodes, change.address)));
         Ok(with_old.filter(|(change, old)| change.value != *old).collect())
     }

@@ -1,7 +1,6 @@
 //! Brings the nodes' events to disk, with the time of day.
 
 use std::collections::BTreeMap;
-use std::time::{SystemTime, UNIX_EPOCH};
 
 use lineshaft_control::node::{EventReport, Reply, Request, Severity};
 use lineshaft_control::time::seconds;
@@ -33,7 +32,7 @@ impl Journal {
     /// Stores the events that are new. The first value of each reading is its node's count of events.
     pub(crate) async fn gather(&self, nodes: &Nodes, readings: &[(usize, Reading)]) -> Result<(), Status> {
         let mut stored = self.stored.lock().await;
-        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs_f64();
+        let now = crate::unix_millis();
         let mut events = Vec::new();
         for (node, reading) in readings {
             let name = nodes.name(*node);
@@ -53,7 +52,7 @@ impl Journal {
         events.sort_by_key(|(_, _, event)| event.cycle);
         let record = |(node, reading, event): &(&str, &Reading, EventReport)| {
             let EventReport { name, detail, advice, sequence, cycle, severity } = event.clone();
-            let unix_millis = (1e3 * (now - seconds(reading.cycle.saturating_sub(cycle)))) as i64;
+            let unix_millis = now - (1e3 * seconds(reading.cycle.saturating_sub(cycle))) as i64;
             let severity = severity_to_wire(severity).into();
             (
                 (*node).to_owned(),

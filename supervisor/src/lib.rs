@@ -16,9 +16,17 @@ mod recipes;
 mod rolls;
 mod settings;
 mod store;
+#[cfg(test)]
+mod tests;
 
 pub use access::{Guard, Role, Tokens};
 pub use api::Api;
 pub use keeper::Keeper;
 pub use nodes::Nodes;
 pub use store::{Store, StoreError};
+
+use std::time::{SystemTime, UNIX_EPOCH};
+
+fn unix_millis() -> i64 {
+    SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_millis() as i64
+}

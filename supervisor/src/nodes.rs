@@ -55,6 +55,12 @@ impl Nodes {
         node.checked_sub(LINE + 1).filter(|section| *section < self.machine.sections.len())
     }
 
+    /// The retained settings of `node`.
+    pub(crate) fn settings(&self, node: usize) -> impl Iterator<Item = Address> {
+        let listed = self.directory.nodes()[node].catalog.listed();
+        listed.filter(|(_, signal)| signal.access.is_retained()).map(move |(slot, _)| Address { node, slot })
+    }
+
     /// The slot of the signal `name` of `node`, if it has one.
     pub(crate) fn slot(&self, node: usize, name: &str) -> Option<Slot> {
         self.directory.nodes()[node].catalog.find(name)

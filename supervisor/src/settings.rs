@@ -32,6 +32,13 @@ impl Change {
     }
 }
 
+/// What a write does with the stored values that do not fit the line.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Unapplied {
+    Keep,
+    Forget,
+}
+
 /// What the store holds, in the terms of the line as it now is.
 #[derive(Default, Clone)]
 pub(crate) struct Retained {
@@ -216,7 +223,7 @@ impl Settings {
                 nodes.directory.name(change.address)
             )));
         }
-        self.write_with(nodes, changes, Vec::new()).await
+        self.write_with(nodes, changes, Vec::new(), Unapplied::Keep).await
     }
 
     /// As [`Settings::write`], where the web may change too, and `recipes` are stored in the same step.
@@ -225,6 +232,7 @@ impl Settings {
         nodes: &Nodes,
         changes: &[Change],
         recipes: Vec<(Key, Option<StoredRecipe>)>,
+        unapplied: Unapplied,
     ) -> Result<Vec<f64>, Status> {
         let mut retained = self.retained.lock().await;
         let kept: Vec<_> =
@@ -259,7 +267,9 @@ impl Settings {
             (nodes.name(node).to_owned(), signals.collect())
         };
         let unfinished = shares.iter().map(named).collect();
-        let undo = self.put(Update { values: records(nodes, changes), recipes, unfinished }).await?;
+        let forgotten = retained.unapplied.keys().filter(|_| unapplied == Unapplied::Forget);
+        let values = forgotten.map(|key| (key.clone(), None)).chain(records(nodes, changes)).collect();
+        let undo = self.put(Update { values, recipes, unfinished }).await?;
         let marked: Vec<usize> = shares.keys().copied().collect();
         for (node, share) in shares {
             retained.behind.insert(node, share.into_iter().map(|(slot, _)| slot).collect());
@@ -275,6 +285,10 @@ impl Settings {
                 return Err(refusal);
             }
         }
+        if unapplied == Unapplied::Forget {
+            retained.unapplied.clear();
+            self.publish(nodes, &retained);
+        }
         self.note(nodes, changes, &mut retained);
         self.finish(nodes, marked, &mut retained).await;
         let is_news = |change: &&Change| !change.to_default || change.value != replaced[&change.address];
@@ -287,7 +301,14 @@ impl Settings {
         }
         // A write can set off more changes: a limit switch erases setpoints when their scale changes.
         for node in writes.into_keys() {
-            self.gather(nodes, node, &mut retained).await?;
+            // The write itself is made, so it must not be reported as refused. The keeper tries again.
+            if let Err(error) = self.gather(nodes, node, &mut retained).await {
+                tracing::warn!(
+                    node = nodes.name(node),
+                    "its own changes are not yet kept: {}",
+                    error.message()
+                );
+            }
         }
         Ok(changes.iter().map(|change| replaced[&change.address]).collect())
     }

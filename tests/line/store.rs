@@ -162,6 +162,24 @@ fn values_that_do_not_fit_a_changed_line_wait_in_the_store() {
     assert_eq!([server.get("pull.tension_setpoint"), server.get("line.speed_setpoint")], ["280 N", "9 m/s"]);
 }
 
+#[test]
+fn a_restore_forgets_the_values_that_do_not_fit() {
+    let folder = Folder::new();
+    let (process, server) = run(&folder, REWINDER);
+    server.set("pull.tension_setpoint", "280 N");
+    drop(process);
+
+    let (process, server) = run(&folder, &edit(REWINDER, "\"pull\"", "\"draw\""));
+    let backup = folder.write("backup.toml", server.call(&["backup"]).ok());
+    server.call(&["status"]).says(0, &["pull.tension_setpoint is not applied"]);
+    server.call(&["restore", &backup]).ok();
+    assert!(!server.call(&["status"]).ok().contains("not applied"));
+    drop(process);
+
+    let (_process, server) = run(&folder, REWINDER);
+    assert!(!server.call(&["backup"]).ok().contains("pull.tension_setpoint"));
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_refuses_the_write_and_the_line_still_obeys() {

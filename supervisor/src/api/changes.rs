@@ -13,7 +13,7 @@ use crate::nodes::{self, LINE};
 use crate::settings::Change;
 
 impl Api {
-    fn deed(&self, change: &Change, old: Option<f64>) -> Deed {
+    pub(crate) fn deed(&self, change: &Change, old: Option<f64>) -> Deed {
         let show = |value| self.nodes.directory.show(change.address, value);
         Deed {
             subject: self.nodes.directory.name(change.address),
@@ -151,8 +151,12 @@ impl Api {
             Deed { subject: releases.iter().map(named).collect::<Vec<_>>().join(", "), ..Deed::default() };
         let releasing = async {
             caller.require(Role::Engineer, "a release")?;
+            // Every node is asked first, so that a silent one does not leave the release half made.
+            let mut held = Vec::new();
             for (node, only) in releases {
-                let mut forces = self.nodes.health(node).await?.forces;
+                held.push((node, only, self.nodes.health(node).await?.forces));
+            }
+            for (node, only, mut forces) in held {
                 forces.retain(|(slot, _)| only.is_none_or(|only| only == *slot));
                 self.nodes.request(node, &Request::Release(only)).await?;
                 for (slot, value) in forces {

@@ -1,4 +1,4 @@
-//! A span for each call that changes something. Reads get none, since clients poll them.
+//! A span for each call of `Line` that changes something. Reads get none, since clients poll them.
 
 use std::task::{self, Poll};
 

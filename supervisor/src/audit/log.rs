@@ -9,7 +9,7 @@ use prost::Message;
 use tokio::sync::Mutex;
 use tonic::Status;
 
-use super::SERVICE;
+use super::{MOST_BYTES_ON_THE_BUS, SERVICE};
 use crate::access::is_register;
 use crate::nodes::{self, LINE, Nodes};
 use crate::store::{AuditKey, Store};
@@ -20,9 +20,6 @@ const CHANGES: (&str, usize) = ("changes", 10_000);
 const REGISTERS: (&str, usize) = ("registers", 1000);
 const FIELDBUSES: (&str, usize) = ("fieldbuses", 2000);
 const REFUSALS: (&str, usize) = ("refusals", 1000);
-
-/// A message that overfills the router's queue makes it close the link, which would stop the line.
-const MOST_BYTES_ON_THE_BUS: usize = 128 << 10;
 
 pub(crate) struct Log {
     nodes: Arc<Nodes>,

@@ -3,22 +3,24 @@
 use std::collections::VecDeque;
 use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::Duration;
 
 use lineshaft_proto::audit_request::Kind;
 use lineshaft_proto::{
     AuditEntry, AuditOutcome, AuditReply, AuditRequest, ListAuditRequest, ListAuditResponse,
 };
+use prost::Message;
 use tokio::sync::watch;
 use tonic::{Code, Status};
 
-use super::SERVICE;
+use super::{MOST_BYTES_ON_THE_BUS, SERVICE};
 use crate::access::Caller;
 use crate::keeper::Keeping;
 use crate::nodes::LINE;
+use crate::unix_millis;
 
 const MOST_WAITING: usize = 10_000;
-const MOST_AT_ONCE: usize = 256;
+const MOST_BYTES_AT_ONCE: usize = MOST_BYTES_ON_THE_BUS / 2;
 const MOST_TEXT_CHARS: usize = 200;
 const TIMEOUT: Duration = Duration::from_secs(10);
 const RETRY: Duration = Duration::from_millis(500);
@@ -60,10 +62,10 @@ impl Outbox {
     }
 
     fn entry(&self, action: &str, outcome: AuditOutcome, reason: &str) -> AuditEntry {
-        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+        let now = unix_millis();
         AuditEntry {
             id: RandomState::new().hash_one(now),
-            unix_millis: now.as_millis() as i64,
+            unix_millis: now,
             via: self.node.clone(),
             action: action.to_owned(),
             outcome: outcome.into(),
@@ -144,7 +146,12 @@ impl Outbox {
                 let reason = format!("{} entries found no room", std::mem::take(&mut waiting.lost));
                 waiting.entries.push_back(self.entry("lost", AuditOutcome::Failed, &reason));
             }
-            batch.extend(waiting.entries.iter().take(MOST_AT_ONCE).cloned());
+            let mut bytes = 0;
+            let fits = |entry: &&AuditEntry| {
+                bytes += entry.encoded_len();
+                bytes <= MOST_BYTES_AT_ONCE
+            };
+            batch.extend(waiting.entries.iter().take_while(fits).cloned());
             waiting.busy = !batch.is_empty();
         });
         Some(batch).filter(|batch| !batch.is_empty())

@@ -12,11 +12,11 @@ use lineshaft_proto::{AuditOutcome, Event, ListAuditRequest};
 use serde_json::{Value, json};
 use tonic::Status;
 
+use super::lock;
 use super::sampler::Sampler;
-use super::{lock, unix_millis};
-use crate::Api;
 use crate::access::{Caller, Role};
 use crate::audit::Deed;
+use crate::{Api, unix_millis};
 
 const ACTION: &str = "acknowledge";
 /// Without news, the events are read this often.

@@ -13,10 +13,10 @@ use lineshaft_proto::{
 use serde_json::{Value, json};
 use tonic::Request;
 
+use super::lock;
 use super::sampler::Sampler;
-use super::{lock, unix_millis};
-use crate::Api;
 use crate::nodes::LINE;
+use crate::{Api, unix_millis};
 
 const PERIOD: Duration = Duration::from_secs(1);
 

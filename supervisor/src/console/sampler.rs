@@ -14,9 +14,10 @@ use tokio::task::JoinSet;
 use tokio::time::{Instant, MissedTickBehavior, timeout_at};
 
 use super::history::History;
-use super::{lock, unix_millis};
+use super::lock;
 use crate::access::Role;
 use crate::nodes::{self, LINE, Nodes};
+use crate::unix_millis;
 
 const PERIOD: Duration = Duration::from_millis(100);
 const HISTORY_ROWS: usize = 6000;

@@ -11,7 +11,7 @@ use super::library::{self, Shelf};
 use crate::Api;
 use crate::access::{Caller, Role};
 use crate::audit::Deed;
-use crate::settings::Change;
+use crate::settings::{Change, Unapplied};
 use crate::store::StoredRecipe;
 
 fn invalid(error: impl ToString) -> Status {
@@ -35,13 +35,8 @@ impl Api {
     }
 
     pub(super) async fn apply_as(self, caller: Caller, name: String) -> Result<Vec<Value>, Status> {
-        let (result, directory) = (self.apply(&caller, &name).await, &self.nodes.directory);
-        let deed = |(change, old): &(Change, f64)| Deed {
-            subject: directory.name(change.address),
-            old: directory.show(change.address, *old),
-            new: directory.show(change.address, change.value),
-        };
-        let deeds = result.iter().flatten().map(deed).collect();
+        let result = self.apply(&caller, &name).await;
+        let deeds = result.iter().flatten().map(|(change, old)| self.deed(change, Some(*old))).collect();
         let changed = self.audited(&caller, "apply-recipe", &name, deeds, result).await?;
         Ok(changed.iter().map(|(change, _)| self.value(change.address, change.value)).collect())
     }
@@ -59,7 +54,7 @@ impl Api {
         };
         let changes: Vec<Change> = read(recipe, &line)?.into_iter().map(change).collect();
         let records = vec![library::applying(&recipe.name, &caller.who)];
-        let old = keeper.write_with_recipes(&mut shelf, &changes, records).await?;
+        let old = keeper.write_with_recipes(&mut shelf, &changes, records, Unapplied::Keep).await?;
         Ok(changes.into_iter().zip(old).filter(|(change, old)| change.value != *old).collect())
     }
 
@@ -89,15 +84,10 @@ impl Api {
             _ => &request.description,
         };
         let settings: Vec<Address> =
-            self.nodes.controllers().flat_map(|node| self.settings_of(node)).collect();
+            self.nodes.controllers().flat_map(|node| self.nodes.settings(node)).collect();
         let values = self.nodes.read(&settings).await?.0;
         let text = line.after(settings.into_iter().zip(values)).to_recipe(name, description, &more);
         self.shelve(&mut shelf, caller, &Source::new(name, text), None, request.replace).await
-    }
-
-    fn settings_of(&self, node: usize) -> impl Iterator<Item = Address> {
-        let listed = self.nodes.directory.nodes()[node].catalog.listed();
-        listed.filter(|(_, signal)| signal.access.is_retained()).map(move |(slot, _)| Address { node, slot })
     }
 
     pub(super) async fn import_as(
@@ -138,7 +128,7 @@ impl Api {
         }
         let recipe = library::stored(heading, &caller.who);
         let records = vec![(library::key(&recipe.name), Some(recipe.clone()))];
-        self.keeper()?.write_with_recipes(shelf, &[], records).await?;
+        self.keeper()?.write_with_recipes(shelf, &[], records, Unapplied::Keep).await?;
         Ok(recipe)
     }
 
@@ -148,7 +138,10 @@ impl Api {
             let keeper = self.keeper()?;
             let mut shelf = keeper.library.shelf().await;
             shelf.find(&name)?;
-            keeper.write_with_recipes(&mut shelf, &[], vec![(library::key(&name), None)]).await.map(drop)
+            keeper
+                .write_with_recipes(&mut shelf, &[], vec![(library::key(&name), None)], Unapplied::Keep)
+                .await
+                .map(drop)
         };
         let result = deleting.await;
         self.audited(&caller, "delete-recipe", &name, Vec::new(), result).await

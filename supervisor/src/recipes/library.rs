@@ -1,16 +1,15 @@
 //! The recipes in the store, and a copy of them in memory.
 
 use std::collections::BTreeMap;
-use std::time::{SystemTime, UNIX_EPOCH};
 
 use lineshaft_config::recipe::Heading;
 use lineshaft_control::names;
 use tokio::sync::{Mutex, MutexGuard};
 use tonic::Status;
 
-use crate::Keeper;
-use crate::settings::Change;
+use crate::settings::{Change, Unapplied};
 use crate::store::{Key, Store, StoredRecipe};
+use crate::{Keeper, unix_millis};
 
 const KEPT: &str = "kept";
 /// Every write copies them all into the store's snapshot, and a backup must fit in one request.
@@ -44,8 +43,7 @@ fn applied_key() -> Key {
 }
 
 fn stamped(name: String, who: &str) -> StoredRecipe {
-    let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-    StoredRecipe { name, unix_millis: now.as_millis() as i64, who: who.to_owned(), ..StoredRecipe::default() }
+    StoredRecipe { name, unix_millis: unix_millis(), who: who.to_owned(), ..StoredRecipe::default() }
 }
 
 /// A recipe that `who` stores now.
@@ -101,6 +99,7 @@ impl Keeper {
         shelf: &mut Shelf,
         changes: &[Change],
         records: Vec<Record>,
+        unapplied: Unapplied,
     ) -> Result<Vec<f64>, Status> {
         let mut next = shelf.clone();
         for (key, record) in &records {
@@ -113,7 +112,7 @@ impl Keeper {
                 MOST_BYTES >> 20
             )));
         }
-        let replaced = self.settings.write_with(&self.nodes, changes, records).await?;
+        let replaced = self.settings.write_with(&self.nodes, changes, records, unapplied).await?;
         *shelf = next;
         self.load_plant().await;
         Ok(replaced)

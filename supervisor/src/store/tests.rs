@@ -28,7 +28,8 @@ fn values_outlive_the_store_and_a_change_can_be_undone() {
     let folder = tempfile::tempdir().unwrap();
     let store = Store::open(folder.path()).unwrap();
     store.put_values(&[(key("a"), Some(newtons(1.0)))]).unwrap();
-    let undo = store.put_values(&[(key("a"), None), (key("b/c"), Some(newtons(2.0)))]).unwrap();
+    let changes = [(key("a"), Some(newtons(3.0))), (key("a"), None), (key("b/c"), Some(newtons(2.0)))];
+    let undo = store.put_values(&changes).unwrap();
     assert_eq!(store.values().unwrap(), [(key("b/c"), newtons(2.0))]);
     store.update(&undo).unwrap();
     drop(store);

@@ -37,6 +37,8 @@ fn stage<T: prost::Message + Clone>(
         }
         undo.push((key.clone(), old));
     }
+    // A key may come twice, and must then get its first value back.
+    undo.reverse();
     undo
 }
 
