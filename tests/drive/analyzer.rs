@@ -91,6 +91,17 @@ fn the_manuals_automatic_recording_catches_a_fault_plays_it_back_and_rearms() {
 }
 
 #[test]
+fn a_playback_saturates_like_a_block() {
+    let setup = [("coat.INP1", "location_2"), ("coat.TRIG1", "location_1"), ("coat.OUT TRIG 1", "DONE REC1")];
+    Script::lasting(15)
+        .set(0.0, &[("coat.location_2", "-1e12"), ("coat.SPAN OUT 1", "1e9"), ("coat.PREVIEW 1", "999")])
+        .set(0.0, &[&setup[..], &[("coat.ENABLE REC1", "1")]].concat())
+        .set(10.0, &[("coat.location_1", "1")])
+        .is("coat.recorder_1", 11.0..=15.0, "-1e15")
+        .passes();
+}
+
+#[test]
 fn an_enabled_channel_keeps_its_setup() {
     channel(3, &[])
         .set(1.0, &[("coat.RATE 1", "2")])

@@ -165,7 +165,7 @@ impl Channel {
         let Some(position) = self.playing.take().filter(|_| finished) else { return };
         match self.recorder.row(position as usize) {
             Some(row) => {
-                table[output] = row[0] * table[s.span_out] + table[s.off_out];
+                table.set_bounded(output, row[0] * table[s.span_out] + table[s.off_out]);
                 self.playing = Some(position + PLAYED_ROWS_PER_CYCLE);
             }
             None => table.set_bit(played, true),

@@ -214,7 +214,7 @@ impl Feedback {
             if table.linked_bit(s.ctr_reset[i]) {
                 table[s.footage[i]] = 0.0;
             } else if !table.linked_bit(s.ctr_hold[i]) {
-                table[s.footage[i]] += counted * table[s.count_cal[i]];
+                table.set_bounded(s.footage[i], table[s.footage[i]] + counted * table[s.count_cal[i]]);
             }
         }
     }

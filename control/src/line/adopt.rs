@@ -114,8 +114,8 @@ impl Sequencer {
         let written = table[echo.written] as u64;
         (table[s.fault], table[s.fault_section]) = (table[echo.fault], table[echo.fault_section]);
         // The line has run on since the memo.
-        table[s.length] =
-            table[echo.length] + table[s.speed_reference] * seconds(scan.cycle.saturating_sub(written + 1));
+        let since = table[s.speed_reference] * seconds(scan.cycle.saturating_sub(written + 1));
+        table.set_bounded(s.length, table[echo.length] + since);
         self.enter(state, then, scan);
         (self.wind_down, self.resetting_until) = (wind_down.unwrap_or(WindDown::Open), 0);
         if state != State::Off {

@@ -32,7 +32,7 @@ impl Sequencer {
     pub(super) fn stop_as_planned(&mut self, scan: &mut Scan<'_>) {
         let s = self.signals;
         if self.state.holds_tension() || self.state == State::Faulted {
-            scan.table[s.length] += scan.table[s.speed_reference] * CYCLE;
+            scan.table.set_bounded(s.length, scan.table[s.length] + scan.table[s.speed_reference] * CYCLE);
         }
         if !matches!(self.state, State::Running | State::Holding) {
             return;

@@ -2,6 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
+use super::UNBOUNDED;
+
 /// The place of a signal in its device's [`Table`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Slot(pub u32);
@@ -52,6 +54,12 @@ impl Table {
     #[inline]
     pub fn set_bit(&mut self, slot: Slot, on: bool) {
         self[slot] = f64::from(on);
+    }
+
+    /// Writes a value that may have grown past [`UNBOUNDED`], which no frame would carry.
+    #[inline]
+    pub(crate) fn set_bounded(&mut self, slot: Slot, value: f64) {
+        self[slot] = value.clamp(-UNBOUNDED, UNBOUNDED);
     }
 
     /// Reads the position of a choice.
