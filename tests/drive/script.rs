@@ -125,7 +125,7 @@ impl Script {
         self.expect(signal, window, &format!("near = {value:?}\nwithin = {within:?}"))
     }
 
-    /// Asserts that every step and expectation holds.
+    /// Asserts that every step and expectation holds, and prints the verdicts with their worst values.
     #[track_caller]
     pub(crate) fn passes(self) -> Played {
         let (trace, captures) = (self.folder.path("trace.csv"), self.folder.path(""));
@@ -135,6 +135,7 @@ impl Script {
         }
         let output = self.folder.test(&self.line, &(self.head + &self.entries), &options);
         output.says(0, &["1 of 1 scenarios passed"]);
+        print!("{}", output.stdout);
         Played { output, folder: self.folder }
     }
 }

@@ -1,6 +1,6 @@
 //! `lineshaft run` and the client commands, in real time.
 
-use crate::support::{Folder, Process, Server, lineshaft, path};
+use crate::support::{Folder, Process, Server, free_address, lineshaft, path};
 
 #[test]
 fn the_demo_starts_itself_shows_its_sections_and_stops_on_ctrl_c() {
@@ -64,7 +64,6 @@ fn the_client_commands_work_a_line() {
 
 #[test]
 fn a_client_without_a_server_says_so() {
-    let closed = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
-    lineshaft(&["status", "--server", &closed]).says(1, &["nothing answers at"]);
+    lineshaft(&["status", "--server", &free_address()]).says(1, &["nothing answers at"]);
     lineshaft(&["status", "--server", "no port"]).says(2, &["host:port"]);
 }

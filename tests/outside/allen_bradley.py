@@ -5,21 +5,12 @@ import socket
 import struct
 import time
 
-import grpc
 from pycomm3 import CIPDriver
+from running import PATIENCE, Running
 
-PATIENCE = 120
 MESSAGES, IO = 44818, 2222
 GET, SET = 0x0E, 0x10
 OWNER, INPUT_ONLY = 150, 198
-
-
-def until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.02)
-    return result
 
 
 def words(*values):
@@ -44,41 +35,20 @@ def free_host():
             continue
 
 
-class Mill:
-    """Runs a line in which each of `nodes` has an address of its own, and watches it by gRPC."""
+class Mill(Running):
+    """A line in which each of `nodes` has an address of its own."""
 
-    def __init__(self, start, root, api, folder, nodes, line="converter", keys='writable = true\ntimeout = "60 s"'):
+    def __init__(self, start, api, folder, nodes, line="converter", keys='writable = true\ntimeout = "60 s"'):
         self.hosts = {node: free_host() for node in nodes}
-        self.file, self.pb = folder / "line.toml", api.pb
-        text = (root / "lines" / line / "line.toml").read_text()
-        for node, host in self.hosts.items():
-            for protocol in ["ethernet-ip"] + ["csp"] * (node not in ("line", "gluer")):
-                text += f'\n[[listen]]\nnode = "{node}"\nprotocol = "{protocol}"\naddress = "{host}"\n{keys}\n'
-        self.file.write_text(text)
-        self.process, address = start("run", self.file, "--state", folder / "state", "--grpc", "127.0.0.1:0")
-        self.stub = api.Stub(grpc.insecure_channel(address, options=[("grpc.enable_http_proxy", 0)]))
-        until(lambda: self.get("line.state") == "off")
-
-    def get(self, name):
-        (value,) = self.stub.Get(self.pb.GetRequest(names=[name])).values
-        return value.word or value.number
-
-    def wait_for(self, name, value):
-        until(lambda: self.get(name) == value)
-
-    def set(self, name, text):
-        self.stub.Set(self.pb.SetRequest(assignments=[self.pb.Assignment(name=name, text=str(text))]))
-
-    def command(self, name):
-        self.stub.Command(self.pb.CommandRequest(name=name))
+        listens = (
+            f'[[listen]]\nnode = "{node}"\nprotocol = "{protocol}"\naddress = "{host}"\n{keys}\n'
+            for node, host in self.hosts.items()
+            for protocol in ["ethernet-ip"] + ["csp"] * (node not in ("line", "gluer"))
+        )
+        super().__init__(start, api, folder, "".join(listens), line)
 
     def port(self, node, protocol="ethernet-ip"):
-        nodes = self.stub.GetStatus(self.pb.GetStatusRequest()).nodes
-        return next(port for it in nodes if it.name == node for port in it.ports if port.protocol == protocol)
-
-    def audit(self, subject):
-        entries = self.stub.ListAudit(self.pb.ListAuditRequest(last=1000)).entries
-        return [entry for entry in entries if entry.subject == subject]
+        return super().port(node, protocol)
 
     def driver(self, node, kind=CIPDriver):
         driver = kind(self.hosts[node])

@@ -1,6 +1,7 @@
-"""A line that runs with fieldbuses, watched by gRPC, and tshark as a judge of frames."""
+"""A line that runs, watched by gRPC, and tshark as a judge of frames."""
 
 import re
+import socket
 import subprocess
 import time
 from pathlib import Path
@@ -19,6 +20,15 @@ def until(condition, pause=0.02):
     return result
 
 
+def open_channel(address):
+    return grpc.insecure_channel(address, options=[("grpc.enable_http_proxy", 0)])
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
 class Running:
     """An example line, with `extra` at the end of its file."""
 
@@ -31,7 +41,7 @@ class Running:
 
     def launch(self):
         self.process, self.address = self.start("run", self.file, "--state", self.state, "--grpc", "127.0.0.1:0")
-        self.stub = self.api.Stub(grpc.insecure_channel(self.address, options=[("grpc.enable_http_proxy", 0)]))
+        self.stub = self.api.Stub(open_channel(self.address))
         self.wait_for("line.state", "off")
 
     def get(self, name):
@@ -50,8 +60,9 @@ class Running:
     def ports(self, node):
         return next(it.ports for it in self.stub.GetStatus(self.pb.GetStatusRequest()).nodes if it.name == node)
 
-    def port(self, node):
-        return until(lambda: self.ports(node))[0]
+    def port(self, node, protocol=None):
+        """Its first, or that of this protocol."""
+        return until(lambda: [port for port in self.ports(node) if protocol in (None, port.protocol)])[0]
 
     def endpoint(self, node):
         host, port = self.port(node).address.split(":")

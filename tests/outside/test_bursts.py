@@ -1,44 +1,32 @@
 """Many large reads at once must not cost a node its link."""
 
-import socket
 import subprocess
-import time
 
-import grpc
+from running import PATIENCE, free_port, open_channel, until
 
-PATIENCE = 120
 DRIVES = ["unwind", "lead", "pull", "rewind"]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
 
 
 def test_a_burst_of_captures_and_listings_drops_no_link(api, binary, start, root, tmp_path):
     pb, file = api.pb, root / "lines/starter/line.toml"
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        router = f"127.0.0.1:{probe.getsockname()[1]}"
+    router = f"127.0.0.1:{free_port()}"
     commands = [["router", "--listen", router], ["plant", file, "--router", router]]
     others = [subprocess.Popen([binary, *command], stdout=subprocess.DEVNULL) for command in commands]
     try:
         for drive in DRIVES:
             start("node", file, drive, "--router", router)
         _, address = start("supervisor", file, "--router", router, "--state", tmp_path, "--grpc", "127.0.0.1:0")
-        line = api.Stub(grpc.insecure_channel(address, options=[("grpc.enable_http_proxy", 0)]))
+        line = api.Stub(open_channel(address))
 
         def status():
             return line.GetStatus(pb.GetStatusRequest())
 
         # A fault's capture is full once the drive has run for 7.5 s before it.
-        wait_for(lambda: status().state == "off")
+        until(lambda: status().state == "off")
         started = status().time
-        wait_for(lambda: status().time > started + 8)
+        until(lambda: status().time > started + 8)
         line.Command(pb.CommandRequest(name="estop"))
-        wait_for(lambda: all(node.fault == "estop" for node in status().nodes if node.name in DRIVES))
+        until(lambda: all(node.fault == "estop" for node in status().nodes if node.name in DRIVES))
 
         captures = [line.GetCapture.future(pb.GetCaptureRequest(node=drive, name="fault")) for drive in DRIVES * 20]
         listings = [line.ListParameters.future(pb.ListParametersRequest(node=drive)) for drive in DRIVES * 20]

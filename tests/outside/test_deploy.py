@@ -4,13 +4,13 @@ import base64
 import re
 import shlex
 import shutil
-import socket
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 import yaml
+from running import free_port
 
 LINES = sorted(path.parent for path in (Path(__file__).resolve().parents[2] / "lines").glob("*/line.toml"))
 # The strictest of Kubernetes' rules for names, which is that of a Service.
@@ -262,8 +262,7 @@ def test_each_pod_has_all_that_it_needs_to_pass_a_scenario_over_tls(deploy, bina
     subprocess.run([binary, "credentials", line, keys], check=True)
     text = deploy(line, "--credentials", keys, "--test", scenario)
     [secret] = objects(text, "Secret")
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
+    port = free_port()
     files, processes = unpack(text, tmp_path / "files"), []
     try:
         for name, pod in pods(text).items():

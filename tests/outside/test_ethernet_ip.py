@@ -11,16 +11,17 @@ import subprocess
 import sys
 
 import pytest
-from allen_bradley import GET, IO, MESSAGES, PATIENCE, SET, Mill, Session, path, until, unwords, words
+from allen_bradley import GET, IO, MESSAGES, SET, Mill, Session, path, unwords, words
 from eds_pie.eds_pie import CIP_EDS
 from pycomm3 import CIPDriver
+from running import PATIENCE, until
 
 INVALID, NOT_SETTABLE, READ_ONLY, NOT_NOW = 0x09, 0x0E, 0x0F, 0x10
 
 
 @pytest.fixture
-def run(start, root, api, tmp_path):
-    return functools.partial(Mill, start, root, api, tmp_path)
+def run(start, api, tmp_path):
+    return functools.partial(Mill, start, api, tmp_path)
 
 
 class Pls:

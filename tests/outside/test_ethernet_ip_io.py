@@ -8,8 +8,9 @@ import subprocess
 
 import ethernetip
 import pytest
-from allen_bradley import GET, INPUT_ONLY, SET, Mill, Scanner, Session, path, until, unwords, words
+from allen_bradley import GET, INPUT_ONLY, SET, Mill, Scanner, Session, path, unwords, words
 from pycomm3 import CIPDriver, SLCDriver
+from running import until
 
 LINE, DRIVE, PLS = (408, 8), (72, 36), (34, 14)
 RUN, STOP = 4, 6
@@ -17,8 +18,8 @@ STOPPED, RUNNING = 2, 5
 
 
 @pytest.fixture
-def run(start, root, api, tmp_path):
-    return functools.partial(Mill, start, root, api, tmp_path)
+def run(start, api, tmp_path):
+    return functools.partial(Mill, start, api, tmp_path)
 
 
 class Packaged:

@@ -6,14 +6,13 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
     ProtoReflectionDescriptorDatabase,
 )
-
-PATIENCE = 120
+from running import PATIENCE, open_channel
 
 
 @pytest.fixture
 def channel(start, root, tmp_path):
     _, address = start("run", root / "lines/starter/line.toml", "--state", tmp_path, "--grpc", "127.0.0.1:0")
-    with grpc.insecure_channel(address, options=[("grpc.enable_http_proxy", 0)]) as channel:
+    with open_channel(address) as channel:
         yield channel
 
 

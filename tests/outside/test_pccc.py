@@ -7,15 +7,16 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from allen_bradley import PATIENCE, Csp, Mill, until, unwords, words
+from allen_bradley import Csp, Mill, unwords, words
 from pycomm3 import SLCDriver
+from running import PATIENCE, until
 
 ADDRESS, SIZE, PAST_THE_END, DENIED, VALUE, TYPE = 0x06, 0x07, 0x0A, 0x0B, 0x12, 0x17
 
 
 @pytest.fixture
-def run(start, root, api, tmp_path):
-    return functools.partial(Mill, start, root, api, tmp_path, ["outfeed"])
+def run(start, api, tmp_path):
+    return functools.partial(Mill, start, api, tmp_path, ["outfeed"])
 
 
 def autoscan(bits, *values, first=42):

@@ -2,7 +2,6 @@
 
 import math
 import signal
-import socket
 import subprocess
 import sys
 
@@ -10,7 +9,7 @@ import grpc
 import pytest
 import yaml
 from pymodbus.client import ModbusTcpClient
-from running import LINES, PATIENCE, Running, until
+from running import LINES, PATIENCE, Running, free_port, until
 
 DEFECT, TACH_BROKEN, FROZEN = 9, 1, 2
 SPEED, CONTACT, HEARTBEAT, OPENINGS = 0, 4, 5, 6
@@ -20,8 +19,7 @@ COUNTS = 0.5 / (math.pi * 0.25) * 60 * 3.2 / 2000 * 27648
 
 class Rack:
     def __init__(self, script):
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            self.port = free.getsockname()[1]
+        self.port = free_port()
         self.command = [sys.executable, script, "--port", str(self.port), "--by-heartbeat", "--watchdog", "10"]
         self.start()
 

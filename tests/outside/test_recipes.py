@@ -9,6 +9,7 @@ from pathlib import Path
 import grpc
 import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
+from running import open_channel
 
 POUND_FORCE = 4.448221615
 
@@ -29,7 +30,7 @@ def generated(api, root):
 @pytest.fixture
 def channel(start, root, tmp_path):
     _, address = start("run", root / "lines/rewinder/line.toml", "--state", tmp_path, "--grpc", "127.0.0.1:0")
-    with grpc.insecure_channel(address, options=[("grpc.enable_http_proxy", 0)]) as channel:
+    with open_channel(address) as channel:
         yield channel
 
 

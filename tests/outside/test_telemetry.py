@@ -17,19 +17,11 @@ import pytest
 from opentelemetry.proto.collector.metrics.v1 import metrics_service_pb2, metrics_service_pb2_grpc
 from opentelemetry.proto.collector.trace.v1 import trace_service_pb2, trace_service_pb2_grpc
 from opentelemetry.proto.trace.v1.trace_pb2 import Status
+from running import PATIENCE, open_channel, until
 
-PATIENCE = 120
 CYCLE = 1 / 120
 DRIVES = ["unwind", "lead", "pull", "rewind"]
 BRISK = {"OTEL_BSP_SCHEDULE_DELAY": "100", "OTEL_METRIC_EXPORT_INTERVAL": "250"}
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.05)
-    return result
 
 
 def attributes(owner):
@@ -67,7 +59,7 @@ class Receiver:
         return [point for key, (point, _) in self.series.copy().items() if key[0] == name and wanted <= key[1]]
 
     def point(self, name, **labels):
-        (point,) = wait_for(lambda: self.points(name, **labels))
+        (point,) = until(lambda: self.points(name, **labels))
         return point
 
     def trace(self, call, names):
@@ -77,7 +69,7 @@ class Receiver:
             spans = {span.name: span for span, _ in self.spans if span.trace_id == call.trace_id}
             return spans if set(names) <= set(spans) else None
 
-        return wait_for(arrived)
+        return until(arrived)
 
 
 class Call:
@@ -103,7 +95,7 @@ class Process:
             assert self.child.poll() is None, self.err.read_text()
             return next((line.split()[-1] for line in self.out.read_text().splitlines() if words in line), None)
 
-        return wait_for(address)
+        return until(address)
 
     def interrupt(self):
         self.child.send_signal(signal.SIGINT)
@@ -133,8 +125,7 @@ def mill(api, binary, root, tmp_path):
             return process
 
         def connect(process):
-            channel = grpc.insecure_channel(process.announced(), options=[("grpc.enable_http_proxy", 0)])
-            return api.Stub(stack.enter_context(channel))
+            return api.Stub(stack.enter_context(open_channel(process.announced())))
 
         def whole(*arguments, env=None):
             process = launch("run", line, *state, *arguments, env=env)
@@ -152,7 +143,7 @@ def mill(api, binary, root, tmp_path):
                 nodes = stub.GetStatus(api.pb.GetStatusRequest()).nodes
                 return all(node.links and all(link.ok for link in node.links) for node in nodes)
 
-            wait_for(acquainted)
+            until(acquainted)
             return processes, stub
 
         yield types.SimpleNamespace(launch=launch, connect=connect, whole=whole, apart=apart)
@@ -187,11 +178,11 @@ def test_traces_and_metrics_of_separate_processes(api, mill, receiver):
     receiver.trace(relayed, ["lineshaft.v1.Line/Set", "pull check", "pull write"])
 
     for node in ["line", "lead"]:
-        wait_for(lambda node=node: receiver.point("lineshaft.speed", node=node).as_double == pytest.approx(1, rel=0.01))
-    wait_for(lambda: receiver.point("lineshaft.tension", node="pull").as_double == pytest.approx(260, rel=0.02))
+        until(lambda node=node: receiver.point("lineshaft.speed", node=node).as_double == pytest.approx(1, rel=0.01))
+    until(lambda: receiver.point("lineshaft.tension", node="pull").as_double == pytest.approx(260, rel=0.02))
     assert receiver.point("lineshaft.tension.setpoint", node="pull").as_double == 260
     assert not receiver.points("lineshaft.tension", node="lead")
-    wait_for(lambda: receiver.point("lineshaft.state", node="line", state="running").as_int == 1)
+    until(lambda: receiver.point("lineshaft.state", node="line", state="running").as_int == 1)
     assert receiver.point("lineshaft.state", node="line", state="off").as_int == 0
     for node in processes:
         for name in ["lineshaft.scan.duration", "lineshaft.scan.lateness"]:
@@ -207,11 +198,11 @@ def test_traces_and_metrics_of_separate_processes(api, mill, receiver):
     lost = receiver.point("lineshaft.frame.lost", node="pull", producer="line").as_int
     overruns = receiver.point("lineshaft.scan.overruns", node="plant").as_int
     processes["pull"].child.send_signal(signal.SIGSTOP)
-    wait_for(lambda: receiver.point("lineshaft.faults", node="line", fault="drive-lost").as_int == 1)
+    until(lambda: receiver.point("lineshaft.faults", node="line", fault="drive-lost").as_int == 1)
     processes["pull"].child.send_signal(signal.SIGCONT)
-    wait_for(lambda: receiver.point("lineshaft.frame.lost", node="pull", producer="line").as_int > lost)
-    wait_for(lambda: receiver.point("lineshaft.scan.overruns", node="plant").as_int > overruns)
-    wait_for(lambda: max(age.max for age in receiver.points("lineshaft.frame.age", producer="pull")) > 0.1)
+    until(lambda: receiver.point("lineshaft.frame.lost", node="pull", producer="line").as_int > lost)
+    until(lambda: receiver.point("lineshaft.scan.overruns", node="plant").as_int > overruns)
+    until(lambda: max(age.max for age in receiver.points("lineshaft.frame.age", producer="pull")) > 0.1)
 
     for process in processes.values():
         process.interrupt()
@@ -236,7 +227,7 @@ def test_traces_within_one_process(api, mill, receiver):
     line.Command(pb.CommandRequest(name="reset"), metadata=[("traceparent", "nonsense")])
     for call in [first, second]:
         follow_to_the_drives(receiver, call, "Set", "write")
-    wait_for(lambda: sum(span.name.endswith("orders") for span, _ in receiver.spans) == 3 * len(DRIVES))
+    until(lambda: sum(span.name.endswith("orders") for span, _ in receiver.spans) == 3 * len(DRIVES))
     process.interrupt()
 
     spans = receiver.trace(refused, [])
@@ -269,7 +260,7 @@ def test_what_is_left_is_sent_at_the_end(api, mill, receiver):
     assert not receiver.spans and not receiver.series
     process.interrupt()
     assert receiver.point("lineshaft.tension.setpoint", node="pull").as_double == 260
-    wait_for(lambda: "pull write" in [span.name for span, _ in receiver.spans])
+    until(lambda: "pull write" in [span.name for span, _ in receiver.spans])
 
 
 @pytest.mark.parametrize(
@@ -305,8 +296,8 @@ def test_a_dead_collector_changes_nothing(api, mill, collector):
             held.enter_context(port.accept()[0])
         for command, state in [("tension-on", "stopped"), ("off", "off")]:
             line.Command(pb.CommandRequest(name=command), timeout=5)
-            wait_for(lambda state=state: line.GetStatus(pb.GetStatusRequest(), timeout=5).state == state)
-        wait_for(lambda: "opentelemetry" in process.err.read_text())
+            until(lambda state=state: line.GetStatus(pb.GetStatusRequest(), timeout=5).state == state)
+        until(lambda: "opentelemetry" in process.err.read_text())
         line.Set(setting(pb, "line.speed_setpoint", 1.0), timeout=5)
         asked = time.monotonic()
         process.interrupt()

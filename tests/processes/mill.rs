@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::support::{Folder, Process, Server, edit, read, wait_for};
+use crate::support::{Folder, Process, Server, edit, free_address, read, wait_for};
 
 pub(crate) const DRIVES: [&str; 4] = ["unwind", "lead", "pull", "rewind"];
 
@@ -33,7 +33,7 @@ impl Mill {
     pub(crate) fn new(line: &str) -> Self {
         let turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
         let folder = Folder::new();
-        let router = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
+        let router = free_address();
         Self {
             processes: BTreeMap::new(),
             line: folder.write("line.toml", line),

@@ -1,6 +1,6 @@
 //! Recipes in the store, in backups, and under roles.
 
-use crate::support::{Folder, Process, Server, edit, lineshaft, read};
+use crate::support::{Folder, Server, edit, lineshaft, read};
 use crate::{LIGHT, USUAL, example, import, recipe, rows, run};
 
 #[test]
@@ -88,10 +88,7 @@ fn an_operator_applies_an_engineer_edits_and_all_of_it_is_audited() {
     let (folder, line) = (Folder::new(), example("rewinder"));
     let (keys, file) = (folder.path("keys"), folder.write("usual.toml", USUAL));
     lineshaft(&["credentials", &line, &keys]).ok();
-    let state = folder.path("state");
-    let mut process =
-        Process::start(&["run", &line, "--state", &state, "--grpc", "127.0.0.1:0", "--credentials", &keys]);
-    let server = Server::of(&mut process);
+    let (_process, server) = Server::run_with(&line, &folder.path("state"), &["--credentials", &keys]);
     let call = |who: &str, arguments: &[&str]| {
         server
             .call(&[arguments, &["--credentials", &keys, "--token", &format!("{keys}/{who}.token")]].concat())

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::support::{Folder, Process, Server, wait_for};
+use crate::support::{Folder, Process, Server, free_address, wait_for};
 use crate::{LIGHT, POUND_FORCE, USUAL, assert_near, example, import, recipe, run};
 
 /// Kills what `start` gives in the middle of a stream of recipes, and finds the line on one of them.
@@ -25,9 +25,6 @@ fn kill_again_and_again(start: impl Fn() -> (Process, Server)) -> (Process, Serv
             }
             wait_for("a first recipe", || is_under_way.load(Ordering::Relaxed).then_some(()));
             std::thread::sleep(std::time::Duration::from_millis(round * 37 % 151));
-            if process.printed().contains("cut short") {
-                println!("round {round} began by finishing a recipe");
-            }
             drop(process);
         });
         (process, server) = start();
@@ -54,7 +51,7 @@ fn a_killed_line_comes_back_on_one_whole_recipe() {
 #[test]
 fn a_killed_supervisor_finishes_the_recipe_on_drives_that_kept_running() {
     let (folder, line) = (Folder::new(), example("rewinder"));
-    let router = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
+    let router = free_address();
     let join =
         |part: &str, more: &[&str]| Process::start(&[&[part, &line, "--router", &router], more].concat());
     let _others = [Process::start(&["router", "--listen", &router]), join("plant", &[])];

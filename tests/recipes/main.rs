@@ -8,7 +8,7 @@ mod files;
 mod keeping;
 mod kills;
 
-use support::{Folder, Output, Process, Server, path};
+use support::{Folder, Output, Process, Server, path, rows};
 
 const LIGHT: &str = include_str!("light.toml");
 /// The rewinder's own web and tensions.
@@ -46,11 +46,6 @@ fn import(server: &Server, texts: &[&str]) {
     for text in texts {
         recipe(server, &["import", &Folder::new().write("recipe.toml", text)]).ok();
     }
-}
-
-/// A table's rows, with one space between their words.
-fn rows(table: &str) -> Vec<String> {
-    table.lines().map(|row| row.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
 }
 
 /// To the six digits that `get` prints.

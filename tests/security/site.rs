@@ -1,6 +1,6 @@
 //! An example line with its credentials.
 
-use crate::support::{Folder, Output, Process, Server, lineshaft, path};
+use crate::support::{Folder, Output, Process, Server, lineshaft, path, rows};
 
 pub(crate) struct Site {
     pub(crate) folder: Folder,
@@ -41,12 +41,11 @@ impl Site {
     }
 
     pub(crate) fn run(&self, options: &[&str]) -> (Process, Server) {
-        let state = self.folder.path("state");
-        let usual =
-            ["run", &self.line, "--state", &state, "--grpc", "127.0.0.1:0", "--credentials", &self.keys];
-        let mut process = Process::start(&[&usual, options].concat());
-        let server = Server::of(&mut process);
-        (process, server)
+        Server::run_with(
+            &self.line,
+            &self.folder.path("state"),
+            &[&["--credentials", &self.keys], options].concat(),
+        )
     }
 
     /// Calls `server` with the token of `who`.
@@ -57,19 +56,13 @@ impl Site {
 
     /// The service of the node `name`.
     pub(crate) fn node(&self, line: &Server, name: &str) -> Server {
-        let rows = rows(&self.call(line, "viewer", &["status", "--nodes"]).ok());
-        let address = rows.iter().find_map(|row| row.strip_prefix(&format!("{name} 127.0.0.1:")));
-        Server(format!("127.0.0.1:{}", address.unwrap()))
+        Server::of_node(name, &self.call(line, "viewer", &["status", "--nodes"]).ok())
     }
 
     /// The audit log, without its header and its times.
     pub(crate) fn audit(&self, server: &Server) -> Vec<String> {
         entries(&self.call(server, "viewer", &["audit", "--last", "0"]).ok())
     }
-}
-
-fn rows(table: &str) -> Vec<String> {
-    table.lines().map(|row| row.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
 }
 
 pub(crate) fn entries(table: &str) -> Vec<String> {

@@ -155,6 +155,16 @@ impl Csv {
     }
 }
 
+/// A table's rows, with one space between their words.
+pub(crate) fn rows(table: &str) -> Vec<String> {
+    table.lines().map(|row| row.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
+}
+
+/// A loopback address on which nothing listens.
+pub(crate) fn free_address() -> String {
+    std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string()
+}
+
 /// Polls until `look` gives something.
 #[track_caller]
 pub(crate) fn wait_for<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
@@ -258,10 +268,23 @@ impl Server {
         Self(process.wait_for_text("gRPC is on "))
     }
 
+    /// The own service of `node`, from what `status --nodes` has printed.
+    #[track_caller]
+    pub(crate) fn of_node(node: &str, status: &str) -> Self {
+        let start = format!("{node} 127.0.0.1:");
+        Self(rows(status).iter().find(|row| row.starts_with(&start)).unwrap()[node.len() + 1..].to_owned())
+    }
+
     /// Starts `lineshaft run` on a free port. The line runs until the process is dropped.
     #[track_caller]
     pub(crate) fn run(line: &str, state: &str) -> (Process, Self) {
-        let mut process = Process::start(&["run", line, "--state", state, "--grpc", "127.0.0.1:0"]);
+        Self::run_with(line, state, &[])
+    }
+
+    #[track_caller]
+    pub(crate) fn run_with(line: &str, state: &str, options: &[&str]) -> (Process, Self) {
+        let usual = ["run", line, "--state", state, "--grpc", "127.0.0.1:0"];
+        let mut process = Process::start(&[&usual, options].concat());
         let server = Self::of(&mut process);
         (process, server)
     }
