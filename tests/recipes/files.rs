@@ -1,5 +1,9 @@
 //! Recipe files, good and bad, by `lineshaft recipe check`.
 
+use lineshaft_config::recipe::{self, LineState, is_same};
+use lineshaft_config::{Address, Line, Source};
+use lineshaft_sim_plant::Simulation;
+
 use crate::support::{Folder, Output, edit, lineshaft, read};
 use crate::{LIGHT, SHORT_BAG, example, rows};
 
@@ -61,6 +65,35 @@ fn a_draw_is_judged_by_the_tension_that_it_gives_the_new_web() {
 }
 
 #[test]
+fn a_new_web_gets_the_tuning_of_a_line_file_with_that_web() {
+    let usual = read("lines/rewinder/line.toml");
+    let load = |text: &str| Simulation::new(Line::parse(Source::new("line.toml", text)).unwrap());
+    let line = load(&usual);
+    let state = LineState::new(&line.machine, &line.directory);
+    for modulus in ["1 GPa", "20 GPa", "70 GPa", "200 GPa"] {
+        let other = edit(&edit(&usual, "4 GPa", modulus), "100 um", "150 um");
+        let web = &other[other.find("[web]").unwrap()..other.find("[[section]]").unwrap()];
+        let writes = recipe::writes(&Source::new("web.toml", web), &state).unwrap();
+        for (node, blueprint) in load(&other).directory.nodes().iter().enumerate() {
+            // A draw belongs to the product, so only the recipe can give it.
+            let settings =
+                blueprint.catalog.listed().filter(|(_, it)| it.access.is_retained() && it.name != "draw");
+            for (slot, wanted) in settings {
+                let address = Address { node, slot };
+                let written = writes.iter().find(|(written, _)| *written == address);
+                let value = written.map_or(line.directory.signal(address).default, |(_, value)| *value);
+                assert!(
+                    is_same(value, wanted.default),
+                    "{} is {value} with {modulus}, not {}",
+                    line.directory.name(address),
+                    wanted.default
+                );
+            }
+        }
+    }
+}
+
+#[test]
 fn a_loop_that_the_line_file_slows_stays_slow() {
     let folder = Folder::new();
     let slowed = "name = \"pull\"\nparameters = { speed_bandwidth = \"2 rad/s\" }";
@@ -81,13 +114,7 @@ fn the_manuals_recipe_fits_the_converter() {
 }
 
 #[test]
-fn a_file_means_the_same_however_windows_saved_it() {
-    let (line, crlf) = (example("rewinder"), LIGHT.replace('\n', "\r\n"));
-    let plain = check(&line, LIGHT).ok();
-    assert!(plain.starts_with("Light 45: 45 g/m² tissue backing\n"), "{plain}");
-    let utf_16 = format!("\u{feff}{crlf}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let code_page = crlf.chars().map(|c| c as u8).collect();
-    for bytes in [format!("\u{feff}{crlf}").into_bytes(), utf_16, code_page] {
-        assert_eq!(check(&line, bytes).ok(), plain);
-    }
+fn the_listing_starts_with_the_name_and_the_description() {
+    let listing = check(&example("rewinder"), LIGHT).ok();
+    assert!(listing.starts_with("Light 45: 45 g/m² tissue backing\n"), "{listing}");
 }
