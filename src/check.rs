@@ -5,17 +5,21 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use lineshaft_config::Line;
-use lineshaft_config::line::{Control, Drive, Machine, Sizing};
+use lineshaft_config::line::{Control, Drive, Sizing};
+use lineshaft_sim_plant::Simulation;
 
 use crate::failure::Outcome;
 use crate::table::{fixed, layout, short};
 
-/// Prints a line's warnings, and returns it.
-pub(crate) fn warn(line: Line) -> Outcome<Line> {
+pub(crate) fn warn(line: &Line) {
     for warning in &line.warnings {
         crate::telemetry::log::warning(&warning.to_string());
     }
-    Ok(line)
+}
+
+/// Reads a line that is about to run, and prints its warnings.
+pub(crate) fn load(path: &Path) -> Outcome<Simulation> {
+    Ok(Simulation::new(Line::load(path).inspect(warn)?))
 }
 
 pub(crate) fn check(path: &Path) -> Outcome {
@@ -52,7 +56,7 @@ pub(crate) fn check(path: &Path) -> Outcome {
     }
     let header =
         "section|control|>tension N|>mass kg|>speed gain N*s/m|>integral time s|>tension gain mm/s per N";
-    let rows = (0..machine.sections.len()).map(|position| tuning_row(&line, machine, position));
+    let rows = (0..machine.sections.len()).map(|position| tuning_row(&line, position));
     writeln!(out, "{}", layout(header, rows))?;
     for warning in &line.warnings {
         writeln!(out, "warning: {warning}")?;
@@ -73,8 +77,8 @@ fn sizing_row((drive, sizing): (&Drive<'_>, &Sizing)) -> Vec<String> {
     [&[drive.name.to_owned()][..], &speeds, &torques, &powers, &loads].concat()
 }
 
-fn tuning_row(line: &Line, machine: &Machine, position: usize) -> Vec<String> {
-    let (section, tuning) = (&machine.sections[position], &line.tuning);
+fn tuning_row(Line { machine, tuning, .. }: &Line, position: usize) -> Vec<String> {
+    let section = &machine.sections[position];
     let (lightest, heaviest) = section.mass_range(&machine.web);
     let over_the_roll = |factor: f64| match section.build() {
         Some(_) => format!("{} to {}", short(factor * lightest), short(factor * heaviest)),

@@ -25,7 +25,7 @@ pub(crate) struct Cli {
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
-    /// Run a whole line on a simulated plant, in real time
+    /// Run a whole line in real time, on the simulated plant and any real I/O that it has
     Run(RunArguments),
     /// Play scenarios on a line, as fast as possible
     Test(TestArguments),
@@ -62,7 +62,7 @@ pub(crate) enum Command {
     #[command(flatten)]
     Client(ClientCommand),
     /// List, apply, compare, save, export and import recipes
-    Recipe(crate::recipe::RecipeArguments),
+    Recipe(crate::client::recipe::RecipeArguments),
     #[command(flatten)]
     Fieldbus(crate::fieldbus::FieldbusCommand),
     /// Run the Zenoh router that separate processes meet at
@@ -82,7 +82,7 @@ pub(crate) enum Command {
     },
     /// Run one drive, limit switch or interface module alone
     Node(NodeArguments),
-    /// Run the simulated plant alone. It paces the others
+    /// Run the plant alone, with any real I/O. It paces the others
     Plant(Joining),
     /// Make the certificates and tokens for a line
     Credentials(IssueArguments),
@@ -192,7 +192,7 @@ pub(crate) enum ClientCommand {
         server: Server,
         /// Only this node's
         node: Option<String>,
-        /// Only those with this text in their number, name, label or description
+        /// Only those with this text in their number, name, label or meaning, which is then shown
         #[arg(long, value_name = "TEXT")]
         search: Option<String>,
         /// Only this group: X, Y, C, P, A, D, T, Z, Q or R

@@ -6,6 +6,7 @@ use std::path::Path;
 use lineshaft_config::FileKind;
 
 use crate::failure::{Failure, Outcome};
+use crate::shell::shell_word;
 
 /// The starter line, which is also the built-in demo.
 pub(crate) const STARTER_LINE: &str = include_str!("../lines/starter/line.toml");
@@ -32,7 +33,7 @@ pub(crate) fn init(dir: &Path) -> Outcome {
     for (path, text) in &files {
         std::fs::write(path, text).map_err(Failure::cannot_write(path))?;
     }
-    let (line, scenario) = (line.display(), scenario.display());
+    let [line, scenario] = [line, scenario].map(|path| shell_word(&path.to_string_lossy()));
     writeln!(
         io::stdout(),
         "Wrote {line} and {scenario}. Next:\n\n  lineshaft check {line}\n  lineshaft test {line} {scenario}\n  lineshaft run {line}"

@@ -9,7 +9,6 @@ mod failure;
 mod fieldbus;
 mod hosting;
 mod init;
-mod recipe;
 mod run;
 mod schema;
 mod security;
@@ -50,7 +49,7 @@ fn main() -> ExitCode {
         Command::Block { name, table, period } => blocks::run(&name, &table, period.as_deref()),
         Command::Schema { kind } => schema::print(kind),
         Command::Completions { shell } => shell::completions(shell),
-        Command::Recipe(arguments) => recipe::call(arguments),
+        Command::Recipe(arguments) => client::recipe::call(arguments),
         Command::Fieldbus(command) => fieldbus::print(command),
         Command::Client(command) => client::call(command),
     };

@@ -7,9 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use lineshaft_config::Line;
 use lineshaft_control::time::seconds;
-use lineshaft_sim_plant::Simulation;
 use lineshaft_sim_plant::shake::{Report, Shaker, Violation};
 
 use crate::check;
@@ -52,7 +50,7 @@ impl Tally {
 }
 
 pub(crate) fn shake(arguments: &ShakeArguments) -> Outcome {
-    let simulation = Simulation::new(check::warn(Line::load(&arguments.line)?)?);
+    let simulation = check::load(&arguments.line)?;
     let shaker = Shaker::new(&simulation)?;
     let mut lines = Vec::new();
     let (count, tally) = match (arguments.seed, arguments.seeds) {

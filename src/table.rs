@@ -10,7 +10,7 @@ pub(crate) fn layout(header: &str, rows: impl IntoIterator<Item = Vec<String>>) 
         .map(|title| if title.starts_with('>') { Alignment::Right } else { Alignment::Left })
         .collect();
     let titles = header.split('|').map(|title| title.trim_start_matches('>').to_owned()).collect();
-    let printable = |row: Vec<String>| row.iter().map(|cell| cell.replace(char::is_control, " ")).collect();
+    let printable = |row: Vec<String>| row.iter().map(|cell| one_line(cell)).collect();
     let rows: Vec<Vec<String>> = std::iter::once(titles).chain(rows).map(printable).collect();
     let width = |column: usize| rows.iter().map(|row| measure_text_width(&row[column])).max().unwrap_or(0);
     let widths: Vec<usize> = (0..alignments.len()).map(width).collect();
@@ -20,6 +20,11 @@ pub(crate) fn layout(header: &str, rows: impl IntoIterator<Item = Vec<String>>) 
         format!("{}\n", cells.join("  ").trim_end())
     };
     rows.iter().map(line).collect()
+}
+
+/// A user's text, such that it cannot forge a line or move the cursor.
+pub(crate) fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
 }
 
 /// `value` to three significant digits, or as a whole number if it has more before the point.

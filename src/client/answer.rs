@@ -14,7 +14,7 @@ static MESSAGES: LazyLock<Option<DescriptorPool>> =
 
 impl Server {
     /// What to print of `message`.
-    pub(crate) fn answer<M: Name>(&self, message: M, text: impl FnOnce(M) -> String) -> Outcome<String> {
+    pub(super) fn answer<M: Name>(&self, message: M, text: impl FnOnce(M) -> String) -> Outcome<String> {
         if !self.json {
             return Ok(text(message));
         }

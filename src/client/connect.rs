@@ -23,7 +23,7 @@ const MOST_RESPONSE_BYTES: usize = 256 << 20;
 const TOKEN_VARIABLE: &str = "LINESHAFT_TOKEN";
 
 /// Adds the token, if there is one, to each call.
-pub(crate) struct Bearer(Option<AsciiMetadataValue>);
+pub(super) struct Bearer(Option<AsciiMetadataValue>);
 
 impl Bearer {
     fn new(file: Option<&Path>) -> Outcome<Self> {
@@ -56,11 +56,11 @@ impl Interceptor for Bearer {
 
 type Connection = InterceptedService<Channel, Bearer>;
 
-pub(crate) async fn connect(server: &Server) -> Outcome<LineClient<Connection>> {
+pub(super) async fn connect(server: &Server) -> Outcome<LineClient<Connection>> {
     Ok(LineClient::new(open(server).await?).max_decoding_message_size(MOST_RESPONSE_BYTES))
 }
 
-pub(crate) async fn connect_to_recipes(server: &Server) -> Outcome<RecipesClient<Connection>> {
+pub(super) async fn connect_to_recipes(server: &Server) -> Outcome<RecipesClient<Connection>> {
     Ok(RecipesClient::new(open(server).await?).max_decoding_message_size(MOST_RESPONSE_BYTES))
 }
 

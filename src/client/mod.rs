@@ -1,10 +1,12 @@
 //! The commands that talk to a running line by gRPC.
 
 mod answer;
-pub(crate) mod connect;
+mod connect;
 mod ports;
 pub(crate) mod print;
+pub(crate) mod recipe;
 
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -17,7 +19,11 @@ use crate::cli::{ClientCommand, Server};
 use crate::failure::{Failure, Outcome};
 
 pub(crate) fn call(command: ClientCommand) -> Outcome {
-    let text = tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(ask(command))?;
+    print_answer(ask(command))
+}
+
+fn print_answer(answer: impl Future<Output = Outcome<String>>) -> Outcome {
+    let text = tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(answer)?;
     Ok(io::stdout().write_all(text.as_bytes())?)
 }
 
@@ -30,19 +36,20 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
     if path.exists() && !path.is_file() {
         return std::fs::write(path, text);
     }
-    let new = path.with_added_extension("new");
-    std::fs::File::create(&new)
-        .and_then(|mut file| file.write_all(text.as_bytes()).and_then(|()| file.sync_all()))?;
-    std::fs::rename(new, path)
+    // A link stays a link, and a private file stays private.
+    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let mut new =
+        tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), |new| File::create_new(new))?;
+    if let Ok(old) = path.metadata() {
+        new.as_file().set_permissions(old.permissions())?;
+    }
+    new.write_all(text.as_bytes())?;
+    new.as_file().sync_all()?;
+    Ok(new.persist(path).map(drop)?)
 }
 
 /// Puts the text of `message` into `file` if there is one, and returns what to print.
-pub(crate) fn save<M: prost::Name>(
-    server: &Server,
-    message: M,
-    text: &str,
-    file: Option<&Path>,
-) -> Outcome<String> {
+fn save<M: prost::Name>(server: &Server, message: M, text: &str, file: Option<&Path>) -> Outcome<String> {
     let Some(file) = file else { return server.answer(message, |_| text.to_owned()) };
     replace(file, text).map_err(Failure::cannot_write(file))?;
     server.answer(message, |_| format!("Wrote {}.\n", file.display()))
@@ -105,10 +112,11 @@ async fn ask(command: ClientCommand) -> Outcome<String> {
             server.answer(audit, |audit| print::audit(&audit.entries))
         }
         ClientCommand::Parameters { server, node, search, group, changed } => {
+            let with_meanings = search.is_some();
             let [node, search, group] = [node, search, group].map(Option::unwrap_or_default);
             let request = ListParametersRequest { node, search, group, changed_only: changed };
             let listed = connect(&server).await?.list_parameters(request).await?.into_inner();
-            server.answer(listed, |listed| print::parameters(&listed.parameters))
+            server.answer(listed, |listed| print::parameters(&listed.parameters, with_meanings))
         }
         ClientCommand::Force { server, name, value } => {
             let request = ForceRequest { assignment: Some(assignment(&name, &value)) };

@@ -2,7 +2,7 @@
 
 use lineshaft_proto::{FieldbusCounters, NodeStatus};
 
-use crate::table::{fixed, layout};
+use crate::table::{fixed, layout, one_line};
 
 const COUNTERS: &str = ">received|>sent|>refused|>malformed|>missed";
 
@@ -30,11 +30,7 @@ pub(super) fn tables(nodes: &[NodeStatus]) -> String {
         }
         for (heading, text) in [("LOST", &port.loss), ("last error", &port.last_error)] {
             if !text.is_empty() {
-                notes += &format!(
-                    "{heading} on {node} {}: {}\n",
-                    port.address,
-                    text.replace(char::is_control, " ")
-                );
+                notes += &format!("{heading} on {node} {}: {}\n", port.address, one_line(text));
             }
         }
     }

@@ -6,7 +6,7 @@ use lineshaft_proto::*;
 use crate::table::{fixed, layout};
 
 /// A word, or a number and its unit.
-pub(crate) fn value(value: &Value) -> String {
+pub(super) fn value(value: &Value) -> String {
     if value.word.is_empty() {
         format!("{} {}", rounded(value.number), value.unit).trim_end().to_owned()
     } else {
@@ -18,7 +18,7 @@ fn named_value(named: &Value) -> String {
     format!("{} = {}", named.name, value(named))
 }
 
-pub(crate) fn named_values(values: &[Value]) -> String {
+pub(super) fn named_values(values: &[Value]) -> String {
     values.iter().map(|named| named_value(named) + "\n").collect()
 }
 
@@ -125,9 +125,9 @@ pub(super) fn links(nodes: &[NodeStatus]) -> String {
     )
 }
 
-fn time(unix_millis: i64) -> String {
+pub(super) fn time(unix_millis: i64, decimals: usize) -> String {
     jiff::Timestamp::from_millisecond(unix_millis)
-        .map_or_else(|_| "?".to_owned(), |time| format!("{time:.3}"))
+        .map_or_else(|_| "?".to_owned(), |time| format!("{time:.decimals$}"))
 }
 
 pub(super) fn audit(entries: &[AuditEntry]) -> String {
@@ -142,7 +142,7 @@ pub(super) fn audit(entries: &[AuditEntry]) -> String {
         };
         let AuditEntry { unix_millis, who, role, via, action, subject, old_value, new_value, .. } =
             entry.clone();
-        vec![time(unix_millis), who, role, via, action, subject, old_value, new_value, outcome]
+        vec![time(unix_millis, 3), who, role, via, action, subject, old_value, new_value, outcome]
     };
     layout("time|who|role|via|action|what|old|new|outcome", entries.iter().map(row))
 }
@@ -159,7 +159,7 @@ pub(super) fn faults(faults: &ListFaultsResponse) -> String {
             Severity::FirstOut => "first out",
         };
         vec![
-            time(event.unix_millis),
+            time(event.unix_millis, 3),
             event.node.clone(),
             severity.to_owned(),
             event.name.clone(),
@@ -171,7 +171,8 @@ pub(super) fn faults(faults: &ListFaultsResponse) -> String {
         + &layout("time|node|kind|event|detail|what to check", faults.events.iter().map(row))
 }
 
-pub(super) fn parameters(parameters: &[Parameter]) -> String {
+/// Meanings make the table too wide for a terminal, so a whole listing goes without.
+pub(super) fn parameters(parameters: &[Parameter], with_meanings: bool) -> String {
     if parameters.is_empty() {
         return "No parameter matches.\n".to_owned();
     }
@@ -187,7 +188,7 @@ pub(super) fn parameters(parameters: &[Parameter]) -> String {
             Access::Stopped => "stopped",
             Access::Volatile => "any time, not kept",
         };
-        vec![
+        let mut row = vec![
             parameter.number.clone(),
             now.name.clone(),
             parameter.label.clone(),
@@ -195,7 +196,13 @@ pub(super) fn parameters(parameters: &[Parameter]) -> String {
             if parameter.allowed.is_empty() { String::new() } else { value(&default) },
             change.to_owned(),
             parameter.allowed.clone(),
-        ]
+        ];
+        row.extend(with_meanings.then(|| parameter.description.clone()));
+        row
     };
-    layout("number|name|label|value|default|may change|allowed", parameters.iter().map(row))
+    let meaning = if with_meanings { "|meaning" } else { "" };
+    layout(
+        &format!("number|name|label|value|default|may change|allowed{meaning}"),
+        parameters.iter().map(row),
+    )
 }

@@ -54,7 +54,7 @@ pub(crate) struct DeployArguments {
 
 pub(crate) fn deploy(arguments: &DeployArguments) -> Outcome {
     let source = Source::read(&arguments.line)?;
-    let line = check::warn(Line::parse(source.clone())?)?;
+    let line = Line::parse(source.clone()).inspect(check::warn)?;
     let mut files = Files::of_line(&source, &line)?;
     let simulation = Simulation::new(line);
     let mut test = None;

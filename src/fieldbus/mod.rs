@@ -48,12 +48,7 @@ pub(crate) struct Servers {
 
 impl Servers {
     /// Opens the ports of `hosted`, which are positions in the directory.
-    pub(crate) fn bind(
-        simulation: &Simulation,
-        hosted: &[usize],
-        security: &Security,
-        _: &Runtime,
-    ) -> Outcome<Self> {
+    pub(crate) fn bind(simulation: &Simulation, hosted: &[usize], security: &Security) -> Outcome<Self> {
         let listens: Vec<_> =
             simulation.fieldbuses.listens.iter().filter(|listen| hosted.contains(&listen.node)).collect();
         let nodes = simulation.directory.nodes();
@@ -95,14 +90,8 @@ impl Servers {
     }
 
     /// Serves them for as long as `runtime` lives, and returns a line to print for each.
-    pub(crate) fn start(
-        self,
-        _: &Simulation,
-        apis: &[Api],
-        host: &Host,
-        runtime: &Runtime,
-    ) -> Outcome<Vec<String>> {
-        let Some((handle, thread)) = self.thread else { return Ok(Vec::new()) };
+    pub(crate) fn start(self, apis: &[Api], host: &Host, runtime: &Runtime) -> Vec<String> {
+        let Some((handle, thread)) = self.thread else { return Vec::new() };
         runtime.spawn(async move {
             let _thread = thread;
             std::future::pending::<()>().await;
@@ -110,6 +99,6 @@ impl Servers {
         let taps =
             self.hosted.iter().enumerate().map(|(position, node)| (*node, host.tap(position))).collect();
         let _within = handle.enter();
-        Ok(self.gateway.start(apis, &taps))
+        self.gateway.start(apis, &taps)
     }
 }

@@ -55,7 +55,7 @@ struct Part<'a> {
 }
 
 fn load(path: &Path) -> Outcome<Arc<Simulation>> {
-    Ok(Arc::new(Simulation::new(check::warn(Line::load(path)?)?)))
+    check::load(path).map(Arc::new)
 }
 
 fn state_folder(serving: &Serving, simulation: &Simulation) -> PathBuf {
@@ -183,7 +183,7 @@ impl<'a> Part<'a> {
             .map(|(_, address)| address.map(bind).transpose())
             .collect::<Outcome<Vec<_>>>()?;
         let hosted: Vec<usize> = self.nodes.iter().map(|(node, _)| *node).collect();
-        let fieldbuses = fieldbus::Servers::bind(&self.simulation, &hosted, self.security, runtime)?;
+        let fieldbuses = fieldbus::Servers::bind(&self.simulation, &hosted, self.security)?;
         // Last, so that its usual port is not taken from a server that was told to have it.
         let web = self
             .serving
@@ -240,7 +240,7 @@ impl<'a> Part<'a> {
 
         let stop = Arc::new(AtomicBool::new(false));
         let apis: Vec<Api> = services.iter().map(|(api, _)| api.clone()).collect();
-        for serving in fieldbuses.start(&self.simulation, &apis, &host, runtime)? {
+        for serving in fieldbuses.start(&apis, &host, runtime) {
             screen.note(&serving);
         }
         for rack in racks.iter_mut().flat_map(|racks| racks.start(&nodes, runtime)) {

@@ -57,7 +57,7 @@ impl Credentials {
         let mut roots = RootCertStore::empty();
         roots.add(certificates(&authorities, &path)?.swap_remove(0)).map_err(unusable(&path))?;
         let first = authorities.split_inclusive(END_OF_CERTIFICATE).next().unwrap_or_default();
-        #[allow(deprecated, reason = "Zenoh and tonic use ring too, and it needs no further toolchain")]
+        #[expect(deprecated, reason = "Zenoh and tonic use ring too, and it needs no further toolchain")]
         let provider = Arc::new(rustls::crypto::ring::default_provider());
         let dialling = ClientConfig::builder_with_provider(provider)
             .with_safe_default_protocol_versions()

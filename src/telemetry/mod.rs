@@ -20,11 +20,11 @@ impl TelemetryArguments {
     pub(crate) fn start(&self, command: &Command) -> Option<Export> {
         log::choose(self.log);
         Export::start(match command {
-            Command::Run { .. } => "lineshaft",
+            Command::Run(_) => "lineshaft",
             Command::Router { .. } => "lineshaft-router",
             Command::Supervisor { .. } => "lineshaft-supervisor",
-            Command::Node { .. } => "lineshaft-node",
-            Command::Plant { .. } => "lineshaft-plant",
+            Command::Node(_) => "lineshaft-node",
+            Command::Plant(_) => "lineshaft-plant",
             _ => return None,
         })
     }

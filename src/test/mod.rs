@@ -38,9 +38,11 @@ type Format = fn(&[Suite<'_>], &Simulation, &mut dyn Write) -> io::Result<()>;
 type Findings = (run::Outcome, Option<Plots>);
 
 pub(crate) fn test(arguments: &TestArguments) -> Outcome {
-    let simulation = Arc::new(Simulation::new(check::warn(Line::load(&arguments.line)?)?));
+    let line = Line::load(&arguments.line).inspect(check::warn)?;
+    let applications: Vec<_> = line.application_files.iter().map(|(_, path)| path.clone()).collect();
+    let simulation = Arc::new(Simulation::new(line));
     let plans = Plan::load_all(arguments, &simulation)?;
-    outputs::check(arguments, &plans)?;
+    outputs::check(arguments, &applications, &plans)?;
     // Made now, so that a wrong path costs no run, and no older result outlives one that breaks off.
     let mut files = Vec::new();
     let formats: [(_, Format); 3] = [

@@ -22,9 +22,13 @@ impl Outputs {
         let suffix: String = scenario.into_iter().chain(case).collect();
         let name = |path: &PathBuf| {
             let extension = path.extension().map(|extension| format!(".{}", extension.display()));
-            match suffix.as_str() {
-                "" => path.clone(),
-                _ => path.with_file_name(format!("{}{suffix}{}", stem(path), extension.unwrap_or_default())),
+            match suffix.strip_prefix('-') {
+                None => path.clone(),
+                // A folder such as `.` has no name to add to.
+                Some(own) if path.file_name().is_none() => path.join(own),
+                Some(_) => {
+                    path.with_file_name(format!("{}{suffix}{}", stem(path), extension.unwrap_or_default()))
+                }
             }
         };
         Self {
@@ -44,12 +48,17 @@ pub(super) fn create(path: &Path) -> Outcome<File> {
 }
 
 /// Refuses, before anything is written, a file that would replace an input or another output.
-pub(super) fn check<'a>(arguments: &TestArguments, plans: &'a [Plan<'a>]) -> Outcome {
+pub(super) fn check<'a>(
+    arguments: &TestArguments,
+    applications: &[PathBuf],
+    plans: &'a [Plan<'a>],
+) -> Outcome {
     let recipes = plans.iter().flat_map(|plan| &plan.scenario.recipe_files).map(|(_, path)| path);
     let inputs: Vec<PathBuf> = arguments
         .scenarios
         .iter()
         .chain([&arguments.line])
+        .chain(applications)
         .chain(recipes)
         .map(|path| resolved(path))
         .collect();

@@ -78,8 +78,7 @@ fn summary(suite: &Suite<'_>, directory: &Directory) -> String {
     block(&heading, table.lines().filter(|_| !summary.tallies.is_empty()).map(str::to_owned).chain(rerun))
 }
 
-/// A name from a file cannot forge a line or move the cursor.
 fn block(heading: &str, lines: impl IntoIterator<Item = String>) -> String {
     let lines = std::iter::once(heading.to_owned()).chain(lines.into_iter().map(|line| format!("  {line}")));
-    lines.map(|line| line.replace(char::is_control, " ") + "\n").collect()
+    lines.map(|line| table::one_line(&line) + "\n").collect()
 }

@@ -5,9 +5,7 @@ use crate::support::Server;
 
 /// The address that `status --nodes` gives for `node`.
 fn own_service(line: &Server, node: &str) -> Server {
-    let listing = line.call(&["status", "--nodes"]).ok();
-    let mut rows = listing.lines().map(|row| row.split_whitespace().collect::<Vec<_>>());
-    Server(rows.find(|row| row.len() == 2 && row[0] == node).unwrap()[1].to_owned())
+    Server::of_node(node, &line.call(&["status", "--nodes"]).ok())
 }
 
 /// The numbers in a listing of parameters.
@@ -34,7 +32,7 @@ fn parameters_are_listed_searched_read_and_written_on_both_services() {
         }
         assert_eq!(list(&["--group", "X", "--search", "stall"]), ["X027", "X028", "X029"]);
         let search = [&["parameters"], node, &["--search", "x029"]].concat();
-        server.call(&search).says(0, &["STALL TIME", "5 s", "any time", "0.1 to 600 s"]);
+        server.call(&search).says(0, &["STALL TIME", "5 s", "any time", "0.1 to 600 s", "meaning"]);
         assert_eq!(list(&["--changed"]), [""; 0]);
 
         server.set(&name("x029"), "7 s");

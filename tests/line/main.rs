@@ -5,6 +5,7 @@ mod support;
 
 mod files;
 mod input;
+mod outputs;
 mod running;
 mod scenarios;
 #[cfg(target_os = "linux")]

@@ -1,6 +1,5 @@
 //! `lineshaft recipe`.
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
@@ -9,11 +8,11 @@ use lineshaft_config::{Line, Source};
 use lineshaft_proto::*;
 use lineshaft_sim_plant::Simulation;
 
+use super::connect::connect_to_recipes as connect;
+use super::{print, print_answer, save};
 use crate::cli::Server;
-use crate::client::connect::connect_to_recipes as connect;
-use crate::client::{print, save};
 use crate::failure::Outcome;
-use crate::table::layout;
+use crate::table::{layout, one_line};
 
 #[derive(Args)]
 pub(crate) struct RecipeArguments {
@@ -91,8 +90,7 @@ enum RecipeCommand {
 }
 
 pub(crate) fn call(RecipeArguments { command }: RecipeArguments) -> Outcome {
-    let text = tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(ask(command))?;
-    Ok(io::stdout().write_all(text.as_bytes())?)
+    print_answer(ask(command))
 }
 
 /// Makes the call, and returns what to print.
@@ -173,7 +171,7 @@ fn settings(name: &str, description: &str, rows: impl Iterator<Item = (String, S
     let row =
         |(name, value, of_web)| vec![name, value, if of_web { "its web" } else { "the recipe" }.to_owned()];
     let table = layout("setting|value|from", rows.into_iter().map(row));
-    format!("{}\n{table}", title.replace(char::is_control, " "))
+    format!("{}\n{table}", one_line(&title))
 }
 
 fn differences(compared: &CompareRecipesRequest, differences: &[RecipeDifference]) -> String {
@@ -189,10 +187,7 @@ fn differences(compared: &CompareRecipesRequest, differences: &[RecipeDifference
 }
 
 fn list(ListRecipesResponse { recipes, applied }: &ListRecipesResponse) -> String {
-    let time = |unix_millis| {
-        jiff::Timestamp::from_millisecond(unix_millis)
-            .map_or_else(|_| "?".to_owned(), |time| format!("{time:.0}"))
-    };
+    let time = |unix_millis| print::time(unix_millis, 0);
     let row = |recipe: &RecipeSummary| {
         vec![recipe.name.clone(), time(recipe.unix_millis), recipe.who.clone(), recipe.description.clone()]
     };
