@@ -10,6 +10,7 @@ mod running;
 mod scenarios;
 #[cfg(target_os = "linux")]
 mod scheduling;
+mod signals;
 mod store;
 mod tutorial;
 
