@@ -7,7 +7,8 @@ use super::web::WEB_KEYS;
 use crate::directory::Directory;
 
 /// The calibrations that change with the web.
-const FOLLOWING: [&str; 7] = [
+const FOLLOWING: [&str; 8] = [
+    "speed_lead",
     "rest_share",
     "take_up_speed",
     "web_stiffness",
