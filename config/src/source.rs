@@ -131,7 +131,7 @@ impl Source {
     }
 
     /// An error about the file as a whole.
-    pub(crate) fn file_error(&self, cause: impl Into<String>, fix: impl Into<String>) -> Error {
+    pub fn file_error(&self, cause: impl Into<String>, fix: impl Into<String>) -> Error {
         Error { place: self.path.display().to_string(), excerpt: None, cause: cause.into(), fix: fix.into() }
     }
 

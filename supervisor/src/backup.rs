@@ -1,7 +1,7 @@
 //! The retained values and the recipes to and from the text of a backup.
 
 use lineshaft_config::backup::{self, Backup, Entry};
-use lineshaft_config::{Address, Source};
+use lineshaft_config::{Address, Error, Source};
 use tonic::Status;
 
 use crate::Keeper;
@@ -40,8 +40,9 @@ impl Keeper {
     /// each with its old value.
     pub(crate) async fn restore(&self, source: &Source) -> Result<Vec<(Change, f64)>, Status> {
         let nodes = &self.nodes;
-        let Backup { values: wanted, recipes, applied_recipe } = backup::read(source, &nodes.directory)
-            .map_err(|error| Status::invalid_argument(error.to_string()))?;
+        let invalid = |error: Error| Status::invalid_argument(error.to_string());
+        let Backup { values: wanted, recipes, applied_recipe } =
+            backup::read(source, &nodes.directory).map_err(invalid)?;
         let mut shelf = self.library.shelf().await;
         let retained = self.settings.retained().await;
         let mut changes = Vec::new();
@@ -59,6 +60,9 @@ impl Keeper {
             let whole = !nodes.is_drive(node) && all.iter().any(differs);
             changes.extend(all.into_iter().filter(|change| whole || differs(change)));
         }
+        let writes: Vec<_> = changes.iter().map(|change| (change.address, change.value)).collect();
+        let suits = retained.line(nodes).check_web(&writes);
+        suits.map_err(|why| invalid(source.file_error(why, "correct `line.web`, or that value")))?;
         let records = recipes.map(|recipes| shelf.restoring(recipes, applied_recipe)).unwrap_or_default();
         self.write_with_recipes(&mut shelf, &changes, records, Unapplied::Forget).await?;
         let with_old = changes.into_iter().map(|change| (change, retained.value(nodes, change.address)));

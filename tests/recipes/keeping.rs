@@ -57,7 +57,7 @@ fn a_backup_and_the_snapshot_carry_the_recipes_and_the_web() {
             "would bounce",
         ),
     ] {
-        restore(&format!("format = 1\n[values]\n{web}\n")).says(2, &[cause]);
+        restore(&format!("format = 1\n[values]\n{web}\n")).says(2, &["backup.toml", cause]);
     }
     assert_eq!(recipe(&other, &["export", "usual"]).ok(), USUAL);
     restore(&backup).ok();
