@@ -13,6 +13,8 @@ use crate::support::Folder;
 
 const BLOCKS: usize = 100;
 const SAMPLES: usize = 200;
+/// They last about as long as the HAL's samples, so that one busy moment of the host spoils neither side.
+const ROUNDS: usize = 8000;
 /// Short enough to keep the caches warm.
 const SHORT_PERIOD: f64 = 100e-6;
 
@@ -35,7 +37,7 @@ fn of_lineshaft() -> [f64; 2] {
     let Design::Drive(drive) = &simulation.designs[result.node] else { panic!("the lead is a drive") };
     let mut table = simulation.directory.nodes()[result.node].catalog.defaults();
     let mut program = Program::new(drive.listing.clone(), &table);
-    let [time] = fastest(SAMPLES, [&mut || (0..1000).for_each(|_| program.cycle(&mut table))]);
+    let [time] = fastest(ROUNDS, [&mut || (0..1000).for_each(|_| program.cycle(&mut table))]);
     assert_eq!(table[result.slot], RESULT);
     let in_a_cycle = |_| {
         std::thread::sleep(Duration::from_secs_f64(CYCLE));
