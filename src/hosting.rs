@@ -1,13 +1,18 @@
 //! From a simulation to the bus and the actors of a process.
 
 use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use lineshaft_config::Directory;
 use lineshaft_node::{Bus, LineId, PowerUp};
 use lineshaft_sim_plant::{RemoteIo, Simulation};
 
 use crate::failure::{Failure, Outcome};
-use crate::security::Credentials;
+use crate::security::{Credentials, dial};
+
+/// Processes start in any order, so a shorter wait for the router is no news.
+const USUAL_WAIT: Duration = Duration::from_secs(5);
 
 /// Joins the line at `router`, or keeps it within this process.
 pub(crate) fn open_bus(
@@ -24,6 +29,7 @@ pub(crate) fn open_bus(
     if let Some(router) = router.filter(|router| !is_address(router)) {
         return Err(Failure::BadInput(format!("--router takes host:port, not `{router}`")));
     }
+    let _waiting = router.map(|router| explain_a_long_wait(router.to_owned()));
     let tls = match router.zip(credentials) {
         Some((router, credentials)) => {
             credentials.wait_for_router(router)?;
@@ -36,6 +42,19 @@ pub(crate) fn open_bus(
         router,
         tls.as_ref(),
     )?)
+}
+
+/// Says why the router cannot be reached, unless the result is dropped soon. Zenoh dials on in silence.
+fn explain_a_long_wait(router: String) -> mpsc::Sender<()> {
+    let (waiting, joined) = mpsc::channel();
+    std::thread::spawn(move || {
+        if joined.recv_timeout(USUAL_WAIT) == Err(RecvTimeoutError::Timeout)
+            && let Err(cause) = dial(&router)
+        {
+            tracing::warn!("still waiting for the router at {router}: {cause}");
+        }
+    });
+    waiting
 }
 
 /// How to power up the node at `position`. `seed` seeds the plant's noise.

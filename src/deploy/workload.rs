@@ -76,12 +76,14 @@ fn pod(plan: &Plan<'_>, part: &Part, secret: Option<&Secret<'_>>) -> Value {
     // No `ports` are declared: Kubernetes does not need them, and podman would publish them on its host.
     if let Some(port) = part.port() {
         // The port is bound before the wait for the router, so no pod is killed for another's absence.
+        // It is tried no more after that: the router would log each try, and a waiting pod's backlog would fill.
         let target = json!({ "port": port.number });
-        container["livenessProbe"] =
-            json!({ "tcpSocket": target, "periodSeconds": 10, "failureThreshold": 6 });
+        container["startupProbe"] =
+            json!({ "tcpSocket": target, "periodSeconds": 2, "failureThreshold": 150 });
         // gRPC answers only once the line is joined, but the kubelet cannot ask it over TLS.
-        let kind = if part.serves_grpc() && secret.is_none() { "grpc" } else { "tcpSocket" };
-        container["readinessProbe"] = json!({ kind: target, "periodSeconds": 5, "timeoutSeconds": 3 });
+        if part.serves_grpc() && secret.is_none() {
+            container["readinessProbe"] = json!({ "grpc": target, "periodSeconds": 5, "timeoutSeconds": 3 });
+        }
     }
     let mut pod = json!({
         "metadata": metadata,

@@ -14,7 +14,7 @@ use rustls::server::WebPkiClientVerifier;
 use rustls::{ClientConfig, RootCertStore, ServerConfig};
 use tonic::transport::{Certificate, ClientTlsConfig, Identity};
 
-use super::{AUTHORITIES_FILE, Holder, TOKENS_FILE};
+use super::{AUTHORITIES_FILE, Holder, TOKENS_FILE, handshake};
 use crate::failure::{Failure, Outcome};
 
 const END_OF_CERTIFICATE: &str = "-----END CERTIFICATE-----";
@@ -131,7 +131,8 @@ impl Credentials {
     pub(crate) fn for_calling(&self, address: &str) -> ClientTlsConfig {
         let tls = ClientTlsConfig::new()
             .ca_certificate(Certificate::from_pem(&self.line_authority))
-            .domain_name(super::handshake::host(address));
+            .domain_name(handshake::host(address))
+            .timeout(handshake::TIMEOUT);
         match &self.own {
             Some(own) => tls.identity(own.identity.clone()),
             None => tls,

@@ -12,7 +12,7 @@ use rustls::{ClientConnection, Error, Stream};
 use super::Credentials;
 use crate::failure::{Failure, Outcome};
 
-const TIMEOUT: Duration = Duration::from_secs(5);
+pub(super) const TIMEOUT: Duration = Duration::from_secs(5);
 const REDIAL: Duration = Duration::from_millis(200);
 
 /// The host of `host:port`, as a certificate names it.
@@ -20,8 +20,13 @@ pub(crate) fn host(address: &str) -> &str {
     address.rsplit_once(':').map_or(address, |(host, _)| host).trim_matches(['[', ']'])
 }
 
-fn dial(address: &str) -> Option<TcpStream> {
-    address.to_socket_addrs().ok()?.find_map(|address| TcpStream::connect_timeout(&address, TIMEOUT).ok())
+/// Connects to the first of the host's addresses that answers.
+pub(crate) fn dial(address: &str) -> io::Result<TcpStream> {
+    let mut socket = Err(ErrorKind::NotFound.into());
+    for address in address.to_socket_addrs()? {
+        socket = socket.or_else(|_| TcpStream::connect_timeout(&address, TIMEOUT));
+    }
+    socket
 }
 
 impl Credentials {
@@ -29,7 +34,7 @@ impl Credentials {
     pub(crate) fn wait_for_router(&self, address: &str) -> Outcome {
         let mut warned = false;
         loop {
-            if let Some(socket) = dial(address) {
+            if let Ok(socket) = dial(address) {
                 if self.try_on(socket, address)? {
                     return Ok(());
                 }

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 pub(crate) use self::credentials::Credentials;
-pub(crate) use self::handshake::host;
+pub(crate) use self::handshake::{dial, host};
 pub(crate) use self::issue::{IssueArguments, issue};
 use crate::failure::{Failure, Outcome};
 

@@ -131,7 +131,9 @@ def test_each_part_has_one_restricted_pod(deploy, starter):
         assert pod["spec"]["securityContext"]["runAsNonRoot"] and container["securityContext"]["readOnlyRootFilesystem"]
         assert bool(sources(pod, "persistentVolumeClaim")) == (name == "starter-supervisor")
         assert "ports" not in container, "podman would publish them on its host"
-        assert "--insecure" not in container["args"] and "grpc" not in container.get("readinessProbe", {})
+        assert "--insecure" not in container["args"]
+        probes = [key for key in container if key.endswith("Probe")]
+        assert probes == ([] if name == "starter-plant" else ["startupProbe"])
 
 
 def test_policies_let_the_line_reach_its_router_and_only_clients_reach_grpc(deploy, starter):

@@ -1,7 +1,7 @@
 //! A secured line as separate processes.
 
 use crate::site::Site;
-use crate::support::{Process, Server, lineshaft, wait_for};
+use crate::support::{Process, Server, free_address, lineshaft, wait_for};
 
 #[test]
 fn a_secured_line_runs_and_only_its_own_processes_join() {
@@ -67,4 +67,18 @@ fn a_secured_line_runs_and_only_its_own_processes_join() {
         let log = site.call(&line, "viewer", &["audit"]).stdout;
         (log.matches("pull.line_setpoint").count() == 1).then_some(())
     });
+}
+
+#[test]
+fn a_missing_router_is_named_and_a_client_gives_up_on_the_waiting_supervisor() {
+    let (site, router, grpc) = (Site::new("starter"), free_address(), free_address());
+    let mut plain = Process::start(&["plant", &site.line, "--router", &router]);
+    let serving = ["--state", &site.folder.path("state"), "--grpc", &grpc, "--credentials", &site.keys];
+    let mut secured =
+        Process::start(&[&["supervisor", &site.line, "--router", &router], &serving[..]].concat());
+    for process in [&mut plain, &mut secured] {
+        let cause = process.wait_for_text(&format!("still waiting for the router at {router}: "));
+        assert!(cause.contains("refused"), "{cause}");
+    }
+    site.call(&Server(grpc), "viewer", &["status"]).says(1, &["nothing answers at"]);
 }
