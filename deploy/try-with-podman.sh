@@ -37,12 +37,10 @@ trap clean_up EXIT
 containers() { podman ps --all --format '{{.Names}}' --filter "name=^$name-${1:-}.*-lineshaft$"; }
 
 # Podman has no Services and no Jobs. So each pod is played alone, with its Service's name as an
-# alias, and the Job as a Deployment whose pod is never restarted. It would probe with `nc`, which
-# the image lacks, so the liveness probes go.
+# alias, and the Job as a Deployment whose pod is never restarted.
 play() {
   rm -rf parts && mkdir parts
   "$binary" deploy line.toml --image "$image" --insecure "$@" |
-    awk '/^          [^ ]/ { in_probe = /^ *livenessProbe:$/ } !in_probe' |
     csplit --quiet --prefix parts/ --digits 3 - '/^---$/' '{*}'
   local part parts files
   files=$(grep -l '^kind: ConfigMap$' parts/*)
