@@ -64,8 +64,7 @@ impl Station {
 
     /// The group and the index of a signal's parameter number.
     pub(crate) fn number(&self, address: Address) -> Option<(char, u32)> {
-        let number = self.directory.signal(address).number?;
-        Some((number.group(), number.to_string()[1..].parse().ok()?))
+        self.directory.signal(address).number.map(|number| (number.group(), number.index()))
     }
 
     /// The value that a client means by a 32-bit float: 0.1 and not 0.100000001, and a signal's limit itself

@@ -30,6 +30,11 @@ impl Number {
         self.group
     }
 
+    /// Its place in the group.
+    pub fn index(self) -> u32 {
+        self.index
+    }
+
     /// The number `steps` further on in the same group.
     pub fn plus(self, steps: usize) -> Self {
         Self { index: self.index + steps as u32, ..self }
