@@ -253,8 +253,8 @@ impl Handler<Serve> for NodeActor {
         if let (Ok(_), Some(cause), Some((_, announced))) = (&reply, cause, &mut self.orders) {
             announced.add(cause);
         }
-        // Status asks this of every node, and copying the table would cost more than the answer.
-        if !matches!(request, Request::Health) {
+        // Copying the table would cost more than most answers.
+        if !request.only_asks() {
             self.show();
         }
         Some(reply)

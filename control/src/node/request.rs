@@ -33,6 +33,16 @@ pub enum Request {
     Settings,
 }
 
+impl Request {
+    /// Whether it only asks, and so leaves the node as it is.
+    pub fn only_asks(&self) -> bool {
+        matches!(
+            self,
+            Self::Check(_) | Self::Events { .. } | Self::Capture(_) | Self::Health | Self::Settings
+        )
+    }
+}
+
 /// The answer to a [`Request`].
 #[derive(Debug, Clone, PartialEq)]
 pub enum Reply {
